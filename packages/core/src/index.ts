@@ -1,0 +1,51 @@
+export {
+  CoverageError,
+  type ErrorCode,
+  type ErrorDetails,
+  FormatError,
+  IoError,
+  LimitError,
+  PulsekitError,
+  UsageError,
+  type Warning,
+  type WarningHandler,
+} from "./errors.js";
+export { broadcastLabel, type Label, type Labels, type Sideband, simplifyLabel } from "./labels.js";
+export type { Meta } from "./meta.js";
+export {
+  type ArrayOf,
+  type ComplexDType,
+  type ComplexOf,
+  complexDType,
+  type DType,
+  type FloatDType,
+  isComplex,
+  type NdArray,
+  ndarray,
+  type RealDType,
+  type RealOf,
+  realDType,
+  sameShape,
+  sizeOf,
+  sliceRows,
+} from "./ndarray.js";
+export type { Gap, PackedSamples } from "./packed.js";
+export type { DynamicSpectrum, FoldedData } from "./results.js";
+export { type ByteSink, type MemorySink, memorySink } from "./sink.js";
+export { type ByteSource, blobSource, bytesSource, joinSources } from "./source.js";
+export { type Block, Stream, type StreamDescription, type Whence } from "./stream.js";
+export { Time, type TimeOffset } from "./time.js";
+export {
+  DISPERSION_CONSTANT,
+  day,
+  dispersionDelay,
+  GHz,
+  Hz,
+  hour,
+  kHz,
+  MHz,
+  minute,
+  ms,
+  ns,
+  us,
+} from "./units.js";

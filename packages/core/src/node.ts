@@ -1,0 +1,2 @@
+export { type FileSinkOptions, fileSink } from "./node/file-sink.js";
+export { fileSource } from "./node/file-source.js";
