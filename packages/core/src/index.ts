@@ -10,6 +10,7 @@ export {
   type Warning,
   type WarningHandler,
 } from "./errors.js";
+export { type FoldSummary, linearPolarization, realignFold, summarizeFold } from "./fold-summary.js";
 export { broadcastLabel, type Label, type Labels, type Sideband, simplifyLabel } from "./labels.js";
 export type { Meta } from "./meta.js";
 export {
@@ -30,9 +31,11 @@ export {
   sliceRows,
 } from "./ndarray.js";
 export type { Gap, PackedSamples } from "./packed.js";
+export { type ProfileStats, type ProfileStatsOptions, profileStats } from "./profile-stats.js";
 export type { DynamicSpectrum, FoldedData } from "./results.js";
 export { type ByteSink, type MemorySink, memorySink } from "./sink.js";
 export { type ByteSource, blobSource, bytesSource, joinSources } from "./source.js";
+export { type SpectrumSummary, summarizeSpectrum } from "./spectrum-summary.js";
 export { type Block, Stream, type StreamDescription, type Whence } from "./stream.js";
 export { Time, type TimeOffset } from "./time.js";
 export {
