@@ -1,0 +1,98 @@
+import {
+  type FoldedData,
+  linearPolarization,
+  type NdArray,
+  type ProfileStats,
+  summarizeFold,
+} from "@pkg/core";
+import { type Axis, axisAround, type ImagePanel, type LinePanel, noiseColors, timeUnit } from "./panels.js";
+import { type Cells, channelCells, layRows, visibleRows } from "./rows.js";
+
+export interface FoldPanels {
+  /** Total power, and linear and circular polarisation where the fold has them. */
+  profile: LinePanel;
+  byChannel: ImagePanel;
+  bySubint: ImagePanel;
+  stats: ProfileStats;
+}
+
+export interface FoldPanelOptions {
+  /** About how many rows an image may have. By default, as many as leave the pulse visible. */
+  rows?: number;
+}
+
+const PHASE: Axis = { label: "Pulse phase (turns)", min: 0, max: 1 };
+const MOST_COLUMNS = 1024;
+/** The median step between neighbouring samples of unit normal noise. */
+const MEDIAN_STEP = 0.953873;
+
+/** The weighted sum of some rows, in units of its own noise, so that strong channels do not hide weak ones. */
+function joinRows(
+  power: NdArray<"float32">,
+  weight: Float32Array,
+  first: number,
+  end: number,
+  columns: number,
+) {
+  const nbin = power.shape[1];
+  const [sums, totals] = [new Float64Array(columns), new Float64Array(columns)];
+  for (let i = first * nbin; i < end * nbin; i++) {
+    if (!(weight[i] > 0)) continue;
+    const column = Math.floor(((i % nbin) * columns) / nbin);
+    sums[column] += weight[i] * power.data[i];
+    totals[column] += weight[i];
+  }
+  const row = sums.map((sum, column) => sum / Math.sqrt(totals[column]));
+  const filled = row.filter(Number.isFinite);
+  const steps = filled.slice(1).map((value, i) => Math.abs(value - filled[i]));
+  const noise = steps.sort()[steps.length >> 1] / MEDIAN_STEP || 1;
+  return row.map((value) => value / noise);
+}
+
+function phaseImage(power: NdArray<"float32">, weight: Float32Array, cells: Cells, most: number): ImagePanel {
+  const columns = Math.min(power.shape[1], MOST_COLUMNS);
+  const { rows, values } = layRows(cells, most, columns, (first, end) =>
+    joinRows(power, weight, first, end, columns),
+  );
+  return { x: PHASE, y: cells.axis, color: noiseColors(values), columns, rows, values };
+}
+
+function subintCells(seconds: Float64Array): Cells {
+  const unit = timeUnit(seconds[seconds.length - 1]);
+  const edges = seconds.map((edge) => edge / unit.size);
+  return {
+    axis: { label: `Time (${unit.name})`, min: edges[0], max: edges[edges.length - 1] },
+    low: edges.subarray(0, -1),
+    high: edges.subarray(1),
+  };
+}
+
+/** The profile, phase against frequency and phase against time. */
+export function foldPanels(fold: FoldedData, options: FoldPanelOptions = {}): FoldPanels {
+  const summary = summarizeFold(fold);
+  const { profiles, stats } = summary;
+  const linear = linearPolarization(summary);
+  const lines: [string, Float64Array][] = [["Total", profiles[0]]];
+  if (linear) lines.push(["Linear", linear], ["Circular", profiles[3]]);
+  const series = lines.map(([name, values]) => ({
+    name,
+    values: values.map((value) => value / (stats.noise || 1)),
+  }));
+  const label = stats.noise ? "Power (off-pulse rms)" : "Power";
+  const most = options.rows ?? visibleRows(stats.snr);
+  const channels = channelCells(fold.frequency, fold.channelWidth);
+  return {
+    profile: {
+      x: PHASE,
+      y: axisAround(
+        label,
+        series.map(({ values }) => values),
+      ),
+      positions: profiles[0].map((_, bin) => (bin + 0.5) / profiles[0].length),
+      series,
+    },
+    byChannel: phaseImage(summary.byChannel, summary.byChannelWeight.data, channels, most),
+    bySubint: phaseImage(summary.bySubint, summary.bySubintWeight.data, subintCells(fold.subintEdges), most),
+    stats,
+  };
+}
