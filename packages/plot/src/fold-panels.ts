@@ -6,7 +6,7 @@ import {
   summarizeFold,
 } from "@pkg/core";
 import { type Axis, axisAround, type ImagePanel, type LinePanel, noiseColors, timeUnit } from "./panels.js";
-import { type Cells, channelCells, layRows, visibleRows } from "./rows.js";
+import { type Cells, channelCells, layRows, MOST_ROWS, PLAIN_SNR, visibleRows } from "./rows.js";
 
 export interface FoldPanels {
   /** Total power, and linear and circular polarisation where the fold has them. */
@@ -14,11 +14,6 @@ export interface FoldPanels {
   byChannel: ImagePanel;
   bySubint: ImagePanel;
   stats: ProfileStats;
-}
-
-export interface FoldPanelOptions {
-  /** About how many rows an image may have. By default, as many as leave the pulse visible. */
-  rows?: number;
 }
 
 const PHASE: Axis = { label: "Pulse phase (turns)", min: 0, max: 1 };
@@ -49,12 +44,24 @@ function joinRows(
   return row.map((value) => value / noise);
 }
 
-function phaseImage(power: NdArray<"float32">, weight: Float32Array, cells: Cells, most: number): ImagePanel {
+/** A pulse that is smeared in the sum, as at a wrong DM, may be plain in each row: then the rows stay apart. */
+function phaseImage(
+  power: NdArray<"float32">,
+  weight: Float32Array,
+  cells: Cells,
+  fewest: number,
+): ImagePanel {
   const columns = Math.min(power.shape[1], MOST_COLUMNS);
-  const { rows, values } = layRows(cells, most, columns, (first, end) =>
-    joinRows(power, weight, first, end, columns),
-  );
-  return { x: PHASE, y: cells.axis, color: noiseColors(values), columns, rows, values };
+  for (let most = Math.min(MOST_ROWS, power.shape[0]); ; most = Math.max(fewest, most / 2)) {
+    let lead = 0;
+    const { rows, values } = layRows(cells, most, columns, (first, end) => {
+      const row = joinRows(power, weight, first, end, columns);
+      if (row.some(Number.isFinite)) lead += row.some((value) => value > PLAIN_SNR) ? 1 : -1;
+      return row;
+    });
+    if (lead > 0 || most <= fewest)
+      return { x: PHASE, y: cells.axis, color: noiseColors(values), columns, rows, values };
+  }
 }
 
 function subintCells(seconds: Float64Array): Cells {
@@ -68,7 +75,7 @@ function subintCells(seconds: Float64Array): Cells {
 }
 
 /** The profile, phase against frequency and phase against time. */
-export function foldPanels(fold: FoldedData, options: FoldPanelOptions = {}): FoldPanels {
+export function foldPanels(fold: FoldedData): FoldPanels {
   const summary = summarizeFold(fold);
   const { profiles, stats } = summary;
   const linear = linearPolarization(summary);
@@ -79,7 +86,7 @@ export function foldPanels(fold: FoldedData, options: FoldPanelOptions = {}): Fo
     values: values.map((value) => value / (stats.noise || 1)),
   }));
   const label = stats.noise ? "Power (off-pulse rms)" : "Power";
-  const most = options.rows ?? visibleRows(stats.snr);
+  const fewest = visibleRows(stats.snr);
   const channels = channelCells(fold.frequency, fold.channelWidth);
   return {
     profile: {
@@ -91,8 +98,13 @@ export function foldPanels(fold: FoldedData, options: FoldPanelOptions = {}): Fo
       positions: profiles[0].map((_, bin) => (bin + 0.5) / profiles[0].length),
       series,
     },
-    byChannel: phaseImage(summary.byChannel, summary.byChannelWeight.data, channels, most),
-    bySubint: phaseImage(summary.bySubint, summary.bySubintWeight.data, subintCells(fold.subintEdges), most),
+    byChannel: phaseImage(summary.byChannel, summary.byChannelWeight.data, channels, fewest),
+    bySubint: phaseImage(
+      summary.bySubint,
+      summary.bySubintWeight.data,
+      subintCells(fold.subintEdges),
+      fewest,
+    ),
     stats,
   };
 }

@@ -8,6 +8,9 @@ export interface Cells {
   high: Float64Array;
 }
 
+export const MOST_ROWS = 256;
+/** A pixel of this S/N stands out. */
+export const PLAIN_SNR = 4;
 /** The rows of an image whose cells fit no coarser grid. */
 const FINE_ROWS = 1024;
 /** Sub-bands that fill less of their span than this are drawn side by side. */
@@ -69,5 +72,5 @@ export function layRows(
 
 /** The rows that a signal of this S/N can be spread over and still be seen. */
 export function visibleRows(snr: number): number {
-  return Math.min(256, Math.max(16, Math.round((snr / 4) ** 2)));
+  return Math.min(MOST_ROWS, Math.max(16, Math.round((snr / PLAIN_SNR) ** 2)));
 }

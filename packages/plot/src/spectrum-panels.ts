@@ -1,6 +1,6 @@
 import { type DynamicSpectrum, type ProfileStats, type SpectrumSummary, summarizeSpectrum } from "@pkg/core";
 import { type Axis, axisAround, type ImagePanel, type LinePanel, noiseColors, timeUnit } from "./panels.js";
-import { type Cells, channelCells, layRows, visibleRows } from "./rows.js";
+import { type Cells, channelCells, layRows, MOST_ROWS, visibleRows } from "./rows.js";
 
 export interface SpectrumView {
   timeSeries: LinePanel;
@@ -16,7 +16,6 @@ export interface SpectrumPanels extends SpectrumView {
 }
 
 const MOST_COLUMNS = 512;
-const MOST_ROWS = 256;
 const MOST_POINTS = 8192;
 /** Noise does not reach this S/N even in a long time series. */
 const BURST_SNR = 7;

@@ -32,6 +32,12 @@ describe("panels", () => {
     expect([29.9, 30.1].map(empty(bySubint))).toEqual([false, true]);
   });
 
+  test("rows are added for a weak pulsar, but not for a smeared one", () => {
+    const rows = (settings) => foldPanels(madeFold({ nsub: 1, nchan: 64, ...settings })).byChannel.rows;
+    expect(rows({ stokes: [1] })).toBe(16);
+    expect(rows({ stokes: [8], dmError: 200 })).toBe(64);
+  });
+
   test("sub-bands far apart are drawn by channel", () => {
     const fold = madeFold({});
     fold.frequency = fold.frequency.map((hz, chan) => hz + (chan < 8 ? 0 : 8e9));
