@@ -1,0 +1,36 @@
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+/** a·b + c·d */
+export function dot(a: v128, b: v128, c: v128, d: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(c, d, f32x4.mul(a, b));
+  return f32x4.add(f32x4.mul(a, b), f32x4.mul(c, d));
+}
+
+/** a·b − c·d */
+export function cross(a: v128, b: v128, c: v128, d: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_nmadd(c, d, f32x4.mul(a, b));
+  return f32x4.sub(f32x4.mul(a, b), f32x4.mul(c, d));
+}
+
+// The four steps of a 4×4 transpose, each one instruction on x64 and arm64.
+export function zipLow(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+}
+
+export function zipHigh(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+}
+
+export function lowHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
+}
+
+export function highHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
+}
