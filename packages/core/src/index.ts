@@ -11,6 +11,7 @@ export {
   type WarningHandler,
 } from "./errors.js";
 export { type FoldSummary, linearPolarization, realignFold, summarizeFold } from "./fold-summary.js";
+export * from "./format/index.js";
 export { broadcastLabel, type Label, type Labels, type Sideband, simplifyLabel } from "./labels.js";
 export type { Meta } from "./meta.js";
 export {
