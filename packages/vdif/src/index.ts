@@ -1,1 +1,10 @@
-export {};
+export { isVdif } from "./detect.js";
+export { type VdifTimeOptions, vdifTime } from "./epoch.js";
+export type { VdifExtended } from "./extended.js";
+export { parseVdifHeader, type VdifHeader } from "./header.js";
+export { type VdifInfo, vdifInfo } from "./info.js";
+export type { VdifSelection, VdifSubset } from "./read/subset.js";
+export { openVdif, type VdifReaderOptions, type VdifStreamReader } from "./reader.js";
+export type { VdifOptions } from "./recording.js";
+export type { VdifWriterOptions } from "./write/plan.js";
+export { VdifStreamWriter, type WriteVdifOptions, writeVdif } from "./writer.js";
