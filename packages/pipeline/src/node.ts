@@ -1,1 +1,9 @@
-export {};
+export {
+  type FileOutputOptions,
+  type FilePlan,
+  type FileShardOptions,
+  mergeFiles,
+  planFiles,
+  runFileShard,
+  runFiles,
+} from "./node/files.js";

@@ -1,0 +1,62 @@
+import { stat } from "node:fs/promises";
+import { extname, resolve } from "node:path";
+import type { ByteSink } from "@pkg/core";
+import { fileSink } from "@pkg/core/node";
+import { refusal } from "../job/refusal.js";
+import { abortAll } from "../results/assemble.js";
+import type { Output } from "../results/result.js";
+
+const FORMATS = new Map<string, Output["format"]>([
+  [".npz", "npz"],
+  [".fil", "fil"],
+  [".fits", "fits"],
+  [".psrfits", "fits"],
+  [".sf", "fits"],
+  [".ar", "fits"],
+]);
+
+export function formatOf(path: string): Output["format"] {
+  const format = FORMATS.get(extname(path).toLowerCase());
+  if (!format)
+    throw refusal("outputs", `Cannot tell what to write to ${path}: end its name in .npz, .fits or .fil.`);
+  return format;
+}
+
+/** Tells a file from others whatever links lead to it. */
+const identity = (path: string) =>
+  stat(path, { bigint: true }).then(
+    ({ dev, ino }) => `${dev}:${ino}`,
+    () => resolve(path),
+  );
+
+/** Opens all the outputs or none. Not even `force` lets one replace an input. */
+export async function openSinks(
+  paths: readonly string[],
+  inputs: readonly string[],
+  force = false,
+): Promise<ByteSink[]> {
+  const taken = new Map<string, string>();
+  for (const input of inputs) taken.set(await identity(input), "an input");
+  for (const path of paths) {
+    const key = await identity(path);
+    if (taken.has(key)) throw refusal("outputs", `Cannot write ${path}: it is also ${taken.get(key)}.`);
+    taken.set(key, "another output");
+  }
+  const sinks: ByteSink[] = [];
+  try {
+    for (const path of paths) sinks.push(await fileSink(path, { force }));
+  } catch (error) {
+    await abortAll(sinks);
+    throw error;
+  }
+  return sinks;
+}
+
+export async function openOutputs(
+  paths: readonly string[],
+  inputs: readonly string[],
+  force?: boolean,
+): Promise<Output[]> {
+  const formats = paths.map(formatOf);
+  return (await openSinks(paths, inputs, force)).map((sink, i) => ({ format: formats[i], sink }));
+}
