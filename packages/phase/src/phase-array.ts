@@ -26,7 +26,7 @@ export class PhaseArray implements Iterable<Phase> {
     part2: ArrayLike<number> | number = 0,
     { imaginary = false }: PhaseOptions = {},
   ) {
-    if (typeof part1 !== "object") throw new TypeError(`Expected an array of cycles, not ${part1}.`);
+    if (isOne(part1)) throw new TypeError(`Expected an array of cycles, not ${part1}.`);
     if (typeof part2 !== "number") checkLength(part2.length, part1.length);
     this.int = new Float64Array(part1.length);
     this.frac = new Float64Array(part1.length);
@@ -43,7 +43,8 @@ export class PhaseArray implements Iterable<Phase> {
   }
 
   static from(values: Iterable<PhaseLike> | ArrayLike<PhaseLike>): PhaseArray {
-    if (typeof values !== "object") throw new TypeError(`Expected a list of phases, not ${values}.`);
+    if (typeof values !== "object" || values instanceof Phase)
+      throw new TypeError(`Expected a list of phases, not ${values}.`);
     if (values instanceof Float64Array) return new PhaseArray(values);
     const phases = Array.from(values, toPhase);
     for (const phase of phases) requireSameKind(phases[0], phase);

@@ -12,7 +12,8 @@ export interface PhaseOptions {
   imaginary?: boolean;
 }
 
-export const toPhase = (value: PhaseLike): Phase => (value instanceof Phase ? value : new Phase(value));
+export const toPhase = (value: PhaseLike): Phase =>
+  value instanceof Phase ? value : typeof value === "number" ? new Phase(value) : Phase.fromString(value);
 
 const scratch = parts.zero();
 
@@ -29,9 +30,8 @@ export class Phase {
     let imaginary = options?.imaginary ?? false;
     if (typeof part1 === "number" && typeof part2 === "number") parts.fromSum(scratch, part1, part2);
     else {
-      const [a, b] = [part1, part2].map((part) =>
-        typeof part === "number" || part instanceof Phase ? toPhase(part) : Phase.fromString(part),
-      );
+      const a = toPhase(part1);
+      const b = toPhase(part2);
       if (part1 !== 0 && part2 !== 0) requireSameKind(a, b);
       imaginary ||= a.imaginary || b.imaginary;
       parts.add(scratch, a, b);

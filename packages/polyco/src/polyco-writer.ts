@@ -27,10 +27,12 @@ const numberText = (value: number, decimals: number, unit = 1) =>
     (text) => Math.abs(Number(text) * unit - value) <= Math.abs(value) * 2e-16,
   );
 
-const phaseText = (value: Phase, decimals: number) => {
-  const [whole, fraction = ""] = value.toString().split(".");
-  return `${whole}.${fraction.padEnd(decimals, "0")}`;
-};
+const phaseText = (value: Phase, decimals: number) =>
+  lossless(
+    decimals,
+    (precision) => value.toString({ precision }),
+    (text) => value.equals(text),
+  );
 
 function coefficientText(value: number, style: PolycoStyle): string {
   const fortran = style === "tempo1";
