@@ -91,7 +91,9 @@ export function describeSeries<D extends FloatDType>(
       option: "dtype",
     });
   }
-  const sampleRate = input.sampleRate * n;
+  // A whole rate that was divided by n need not come back whole.
+  const rate = input.sampleRate * n;
+  const sampleRate = Math.round(rate) / n === input.sampleRate ? Math.round(rate) : rate;
   const offsets = fftFrequencies({ length: n, sampleRate, dtype });
   if (offsets.length !== channels) {
     throw new UsageError(

@@ -125,7 +125,7 @@ class SpectraSummer {
 /** The shortcut for Integrate(Square(`stream`)), where that is a plain Channelize which a kernel fits. */
 export function powerSummer(stream: Stream): PowerSummer | undefined {
   // A subclass may compute something else, which the shortcut would skip.
-  if (stream.constructor !== Channelize) return undefined;
+  if (Object.getPrototypeOf(stream) !== Channelize.prototype) return undefined;
   const { input, n } = stream as Channelize;
   const width = sizeOf(input.sampleShape);
   const kernel = PowerSpectra.for({ dtype: input.dtype, length: n, width });

@@ -23,7 +23,7 @@ import { Convolution } from "./convolve.js";
 export interface ResampleOptions {
   /** Where a number of samples or a time offset counts from: the input's start by default. */
   whence?: Whence;
-  /** Samples on each side of the interpolating sinc: 64 by default, good to 0.1% over 95% of the band. */
+  /** Samples on each side of the interpolating sinc: 64 by default, good to 0.1% over 90% of the band. */
   pad?: number;
   /** Output samples in a frame. The default is fast. */
   samplesPerFrame?: number;
