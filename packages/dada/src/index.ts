@@ -1,1 +1,2 @@
-export {};
+export { isDada } from "./detect.js";
+export { type DadaOptions, type DadaStreamReader, openDada } from "./reader.js";
