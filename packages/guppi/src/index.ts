@@ -1,1 +1,2 @@
-export {};
+export { isGuppi } from "./detect.js";
+export { type GuppiOptions, type GuppiStreamReader, openGuppi } from "./reader.js";
