@@ -1,6 +1,6 @@
 // Compiles each assembly/<name>/index.ts and embeds it in src/generated/<name>.ts, in two builds: plain
 // SIMD, and relaxed SIMD for its fused multiply-add. Names given as arguments limit what is built.
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
 
@@ -8,8 +8,11 @@ process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 
 async function compile(name, features) {
   let binary;
-  const flags = "-O3 --runtime stub --noAssert --use abort= --outFile out.wasm".split(" ");
+  const flags = "-O3 --runtime stub --noAssert --lowMemoryUnused --use abort= --outFile out.wasm".split(" ");
   const { error, stderr } = await asc.main([`assembly/${name}/index.ts`, ...flags, "--enable", features], {
+    // TypeScript's tools reject decorators on functions, so the sources carry them as comments.
+    readFile: (path) =>
+      existsSync(path) ? readFileSync(path, "utf8").replaceAll("// @inline", "@inline") : null,
     writeFile: (_, contents) => {
       binary = contents;
     },

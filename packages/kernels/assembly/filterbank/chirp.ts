@@ -1,9 +1,4 @@
-import { add, cross, dot, highHalves, lowHalves, sub, zipHigh, zipLow } from "./vector";
-
-function storeProduct(to: usize, x: v128, y: v128, c: v128, s: v128): void {
-  v128.store(to, cross(x, c, y, s));
-  v128.store(to, dot(x, s, y, c), 16);
-}
+import { add, cross, dot, highHalves, lowHalves, storeProduct, sub, zipHigh, zipLow } from "./vector";
 
 /** Multiplies by a chirp that has a value for each lane. */
 export function chirpEachLane(data: usize, bytes: usize, chirp: usize): void {

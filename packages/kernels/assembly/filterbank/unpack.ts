@@ -1,5 +1,6 @@
 // Each kernel fills `count` vectors, `outStep` bytes apart, from inputs that are `inStep` bytes apart.
-// A table turns a whole byte into the level, or the two levels, that the lane needs from it.
+// A table turns a whole byte into the one, two or four levels that are needed from it.
+import { highHalves, lowHalves, zipLow } from "./vector";
 
 /** One lane from one byte. */
 export function unpackLanes(
@@ -15,20 +16,34 @@ export function unpackLanes(
   }
 }
 
-/** All four lanes of the real or the imaginary part, two from each of two bytes. */
-export function unpackPairs(
+/** All four lanes of the real or the imaginary part from one byte. */
+export function unpackQuads(
   out: usize,
   outStep: usize,
   count: i32,
   inStep: usize,
   from: usize,
-  apart: usize,
-  lowTable: usize,
-  highTable: usize,
+  table: usize,
 ): void {
   for (; count > 0; count--, out += outStep, from += inStep) {
-    const low = v128.load64_zero(lowTable + ((load<u8>(from) as usize) << 3));
-    v128.store(out, v128.load64_lane(highTable + ((load<u8>(from + apart) as usize) << 3), low, 1));
+    v128.store(out, v128.load(table + ((load<u8>(from) as usize) << 4)));
+  }
+}
+
+/** Whole complex vectors from two bytes in a row, each with the real and imaginary parts of two lanes. */
+export function unpackHalves(
+  out: usize,
+  outStep: usize,
+  count: i32,
+  inStep: usize,
+  from: usize,
+  table: usize,
+): void {
+  for (const end = out + count * outStep; out < end; out += outStep, from += inStep) {
+    const low = v128.load(table + ((load<u8>(from) as usize) << 4));
+    const high = v128.load(table + ((load<u8>(from, 1) as usize) << 4));
+    v128.store(out, lowHalves(low, high));
+    v128.store(out, highHalves(low, high), 16);
   }
 }
 
@@ -47,10 +62,10 @@ export function unpackComplex(
     const second = v128.load64_zero(table + ((load<u8>(from + apart) as usize) << 3));
     const third = v128.load64_zero(table + ((load<u8>(from + 2 * apart) as usize) << 3));
     const fourth = v128.load64_zero(table + ((load<u8>(from + 3 * apart) as usize) << 3));
-    const low = v128.shuffle<f32>(first, second, 0, 4, 1, 5);
-    const high = v128.shuffle<f32>(third, fourth, 0, 4, 1, 5);
-    v128.store(out, v128.shuffle<f64>(low, high, 0, 2));
-    v128.store(out, v128.shuffle<f64>(low, high, 1, 3), 16);
+    const low = zipLow(first, second);
+    const high = zipLow(third, fourth);
+    v128.store(out, lowHalves(low, high));
+    v128.store(out, highHalves(low, high), 16);
   }
 }
 

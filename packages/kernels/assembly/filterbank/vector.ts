@@ -18,6 +18,13 @@ export function cross(a: v128, b: v128, c: v128, d: v128): v128 {
   return f32x4.sub(f32x4.mul(a, b), f32x4.mul(c, d));
 }
 
+/** Stores (x + iy)(c + is), or (x + iy)(c − is), as a complex vector. */
+// @inline
+export function storeProduct(to: usize, x: v128, y: v128, c: v128, s: v128, conjugate: bool = false): void {
+  v128.store(to, conjugate ? dot(x, c, y, s) : cross(x, c, y, s));
+  v128.store(to, conjugate ? cross(y, c, x, s) : dot(x, s, y, c), 16);
+}
+
 // The four steps of a 4×4 transpose, each one instruction on x64 and arm64.
 export function zipLow(a: v128, b: v128): v128 {
   return v128.shuffle<f32>(a, b, 0, 4, 1, 5);

@@ -17,7 +17,8 @@ type Kernels = Record<
   | "gatherFloats"
   | "unpackComplex"
   | "unpackLanes"
-  | "unpackPairs"
+  | "unpackHalves"
+  | "unpackQuads"
   | "fold"
   | "discount"
   | "moments",

@@ -62,15 +62,15 @@ export class Profiles {
     for (const [channel, sideband] of this.#sidebands.entries()) {
       const cells = this.#machine.f64.subarray((set + channel * this.stride) / 8);
       for (let bin = 0, out = channel * nbin; bin < nbin; bin++, out++) {
-        weight[out] = Math.max(0, cells[4 * nbin + bin]);
-        const aa = cells[4 * bin];
+        weight[out] = Math.max(0, cells[5 * bin + 4]);
+        const aa = cells[5 * bin];
         if (npol === 1) {
           power[out] = aa;
           continue;
         }
-        const bb = cells[4 * bin + 1];
-        const re = cells[4 * bin + 2];
-        const im = cells[4 * bin + 3];
+        const bb = cells[5 * bin + 1];
+        const re = cells[5 * bin + 2];
+        const im = cells[5 * bin + 3];
         // Complex data give A = p and B = q. Real data were transformed as p + iq, which gives A = p + iq and,
         // from the negative frequencies, B = p − iq: the same field in another basis.
         power[out] = real ? (aa + bb) / 2 : aa + bb;

@@ -2,34 +2,37 @@ import type { Machine } from "./machine.js";
 import type { Ranges, Stage } from "./stage.js";
 
 /** Vectors filled at a time, so that lanes written one by one meet in the first-level cache. */
-const RUN = 256;
-/** One table for each bit shift in a byte, and one for each pair of shifts. */
-const TABLES = 8 + 64;
+const RUN = 512;
+/** One for each list of one, two or four shifts. Pages that are never written cost no memory. */
+const MAX_TABLES = 8 + 8 ** 2 + 8 ** 4;
+
+/** A kernel, the lane it starts at, its first byte, and its remaining arguments. */
+type Job = [kernel: (...values: number[]) => void, lane: number, from: number, ...rest: number[]];
 
 /** Moves staged samples into the FFT's layout. */
 export class Unpacker {
   readonly #machine: Machine;
   readonly #stage: Stage;
-  readonly #tables: number;
-  readonly #built = new Uint8Array(TABLES);
+  readonly #room: number;
+  readonly #tables = new Map<number, number>();
 
   constructor(machine: Machine, stage: Stage) {
     this.#machine = machine;
     this.#stage = stage;
-    this.#tables = machine.allocate(TABLES * 2048);
+    this.#room = machine.allocate(MAX_TABLES * 4096);
   }
 
-  /** A table from a byte to the level at one bit address in it, or to the levels at two. */
-  #table(first: number, second?: number): number {
-    const index = second === undefined ? first % 8 : 8 + 8 * (first % 8) + (second % 8);
-    const address = this.#tables + 2048 * index;
-    if (!this.#built[index]) {
+  /** A table from a byte to its levels at these bit addresses. */
+  #table(...bits: number[]): number {
+    const key = bits.reduce((digits, bit) => 8 * digits + (bit % 8), 1);
+    let address = this.#tables.get(key);
+    if (address === undefined) {
+      address = this.#room + 4096 * this.#tables.size;
+      this.#tables.set(key, address);
       const levels = this.#stage.packed?.levels ?? [];
-      const shifts = second === undefined ? [first % 8] : [first % 8, second % 8];
       for (let byte = 0, at = address / 4; byte < 256; byte++) {
-        for (const shift of shifts) this.#machine.f32[at++] = levels[(byte >> shift) & (levels.length - 1)];
+        for (const bit of bits) this.#machine.f32[at++] = levels[(byte >> (bit % 8)) & (levels.length - 1)];
       }
-      this.#built[index] = 1;
     }
     return address;
   }
@@ -41,64 +44,47 @@ export class Unpacker {
   fill(data: number, vectors: number, sources: readonly number[], stepBits: number): void {
     // Where a step is not whole bytes, every 2nd, 4th or 8th vector has its codes at the same shifts.
     const period = [1, 2, 4].find((count) => (count * stepBits) % 8 === 0) ?? 8;
-    const outStep = 32 * period;
     const inStep = (stepBits * period) / 8;
-    const jobs = Array.from({ length: period }, (_, phase) =>
-      this.#jobs(
-        data + 32 * phase,
-        sources.map((source) => source + phase * stepBits),
-        outStep,
-        inStep,
-      ),
-    ).flat();
+    const phases = Array.from({ length: period }, (_, phase) =>
+      this.#jobs(sources.map((bit) => bit + phase * stepBits)),
+    );
     const hasZeros = sources.some(Number.isNaN);
     for (let done = 0; done < vectors; done += RUN) {
       const count = Math.min(RUN, vectors - done);
       if (hasZeros) this.#machine.f32.fill(0, data / 4 + 8 * done, data / 4 + 8 * (done + count));
-      for (const job of jobs) job(32 * done, count / period, (done / period) * inStep);
+      for (let phase = 0; phase < period; phase++) {
+        for (const job of phases[phase]) {
+          const out = data + 32 * (done + phase) + 4 * job[1];
+          job[0](out, 32 * period, count / period, inStep, job[2] + (done / period) * inStep, job[3], job[4]);
+        }
+      }
     }
   }
 
-  /** The fewest kernel calls that cover the sources, each as a function of how far the work has come. */
-  #jobs(data: number, sources: readonly number[], outStep: number, inStep: number) {
-    type Job = (out: number, count: number, from: number) => void;
+  /** The fewest kernel calls that cover the sources. */
+  #jobs(bits: readonly number[]): Job[] {
     const { kernels } = this.#machine;
-    const bytes = sources.map((source) => Math.floor(source / 8));
+    const bytes = bits.map((bit) => Math.floor(bit / 8));
+    const inOneByte = (...parts: number[]) => parts.every((i) => bytes[i] === bytes[parts[0]]);
     const apart = bytes[1] - bytes[0];
-    const evenlySpaced = sources.every((source, i) => source === sources[i & 4] + 8 * apart * (i & 3));
-    if (evenlySpaced && bytes[4] === bytes[0]) {
-      const table = this.#table(sources[0], sources[4]);
-      const job: Job = (out, count, from) =>
-        kernels.unpackComplex(data + out, outStep, count, inStep, bytes[0] + from, apart, table);
-      return [job];
+    if (inOneByte(0, 4) && bits.every((bit, i) => bit === bits[i & 4] + 8 * apart * (i & 3))) {
+      return [[kernels.unpackComplex, 0, bytes[0], apart, this.#table(bits[0], bits[4])]];
+    }
+    if (inOneByte(0, 1, 4, 5) && [0, 1, 4, 5].every((i) => bits[i + 2] === bits[i] + 8)) {
+      return [[kernels.unpackHalves, 0, bytes[0], this.#table(bits[0], bits[1], bits[4], bits[5])]];
     }
     return [0, 4].flatMap((part): Job[] => {
-      if (bytes[part] === bytes[part + 1] && bytes[part + 2] === bytes[part + 3]) {
-        const low = this.#table(sources[part], sources[part + 1]);
-        const high = this.#table(sources[part + 2], sources[part + 3]);
-        const gap = bytes[part + 2] - bytes[part];
-        return [
-          (out, count, from) =>
-            kernels.unpackPairs(
-              data + 4 * part + out,
-              outStep,
-              count,
-              inStep,
-              bytes[part] + from,
-              gap,
-              low,
-              high,
-            ),
-        ];
+      const lanes = [part, part + 1, part + 2, part + 3];
+      if (inOneByte(...lanes)) {
+        return [[kernels.unpackQuads, part, bytes[part], this.#table(...bits.slice(part, part + 4))]];
       }
-      return [part, part + 1, part + 2, part + 3]
-        .filter((i) => !Number.isNaN(sources[i]))
-        .map((i): Job => {
-          const kernel = this.#stage.packed ? kernels.unpackLanes : kernels.gatherFloats;
-          const table = this.#stage.packed ? this.#table(sources[i]) : 0;
-          return (out, count, from) =>
-            kernel(data + 4 * i + out, outStep, count, inStep, bytes[i] + from, table);
-        });
+      return lanes
+        .filter((i) => !Number.isNaN(bits[i]))
+        .map((i) =>
+          this.#stage.packed
+            ? [kernels.unpackLanes, i, bytes[i], this.#table(bits[i])]
+            : [kernels.gatherFloats, i, bytes[i]],
+        );
     });
   }
 
