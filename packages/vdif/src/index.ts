@@ -1,7 +1,13 @@
+export type { VdifAdvice, VdifCheck, VdifDamage, VdifGap, VdifThreadCheck } from "./check/report.js";
+export { type CheckVdifOptions, checkVdif } from "./check.js";
+export { type CopyVdifOptions, copyVdif, type VdifCopy } from "./copy.js";
 export { isVdif } from "./detect.js";
 export { type VdifTimeOptions, vdifTime } from "./epoch.js";
 export type { VdifExtended } from "./extended.js";
+export { type ReadFramesetOptions, type VdifFileOptions, VdifFileReader } from "./file-reader.js";
+export type { VdifFrame, VdifFrameset } from "./frame.js";
 export { parseVdifHeader, type VdifHeader } from "./header.js";
+export type { FindHeaderOptions } from "./header-search.js";
 export { type VdifInfo, vdifInfo } from "./info.js";
 export type { VdifSelection, VdifSubset } from "./read/subset.js";
 export { openVdif, type VdifReaderOptions, type VdifStreamReader } from "./reader.js";

@@ -2,6 +2,7 @@ import type { ByteSource, Sideband, Warning } from "@pkg/core";
 import { HEADER_BYTES, parseVdifHeader, type VdifHeader } from "./header.js";
 import {
   type Recording,
+  stepsAreKnown,
   streamError,
   surveyRecording,
   timeOfStep,
@@ -68,8 +69,7 @@ export function describe(recording: Recording, headers: readonly VdifHeader[]): 
   const { threadIds, steps, rateOrigin, frameRate } = layout;
   const error = streamError(recording);
   const samplesPerFrame = error?.option === "bps" ? null : header.samplesPerFrame;
-  // Within one second, frame numbers count the steps whatever the rate.
-  const counted = rateOrigin !== undefined || layout.frameNr + steps <= frameRate;
+  const counted = stepsAreKnown(recording);
   const present = Math.round((layout.lastByte - layout.firstByte) / chunks.framing.stride) + 1;
   return {
     format: "vdif",

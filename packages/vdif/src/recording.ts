@@ -114,6 +114,11 @@ export function streamError(recording: Recording): PulsekitError | undefined {
   return new LimitError(`${source.name} spans ${samples} samples; the limit is 2^53.`);
 }
 
+/** Whether frames can be put in a row: within one second, their numbers do that whatever the rate. */
+export function stepsAreKnown({ layout }: Recording): boolean {
+  return layout.rateOrigin !== undefined || layout.frameNr + layout.steps <= layout.frameRate;
+}
+
 /** When a time step begins; undefined while the rate is unknown. */
 export function timeOfStep({ layout, clock }: Recording, step: number): Time | undefined {
   return layout.rateOrigin && clock.time(layout.second).addSamples(layout.frameNr + step, layout.frameRate);

@@ -7,6 +7,7 @@ import {
   sizeOf,
   UsageError,
   type WarningHandler,
+  writeOrAbort,
 } from "@pkg/core";
 import { codesPerSample } from "./geometry.js";
 import { type Encoder, encoder } from "./write/encode.js";
@@ -99,10 +100,7 @@ export class VdifStreamWriter {
 
   /** After one failure every later step fails too, so a file with a hole is never closed as whole. */
   #inTurn(action: () => Promise<void>): Promise<void> {
-    this.#queue = this.#queue.then(action).catch(async (error) => {
-      await this.#sink.abort();
-      throw error;
-    });
+    this.#queue = this.#queue.then(() => writeOrAbort(this.#sink, action));
     return this.#queue;
   }
 
@@ -172,12 +170,12 @@ export interface WriteVdifOptions
  * Writes a whole stream and closes the sink. A sample's first axis is threads and the rest are channels,
  * unless `threadIds` or `nchan` divide it otherwise.
  */
-export async function writeVdif(
+export function writeVdif(
   stream: Stream<FloatDType>,
   sink: ByteSink,
   options: WriteVdifOptions = {},
 ): Promise<void> {
-  try {
+  return writeOrAbort(sink, async () => {
     const { startTime, sampleRate, complexData, sampleShape, length } = stream;
     const size = sizeOf(sampleShape);
     const threads =
@@ -192,8 +190,5 @@ export async function writeVdif(
       await writer.write(await stream.readAt(offset, Math.min(count, length - offset)));
     }
     await writer.close();
-  } catch (error) {
-    await sink.abort();
-    throw error;
-  }
+  });
 }

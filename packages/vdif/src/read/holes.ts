@@ -1,21 +1,14 @@
+import type { Gap } from "@pkg/core";
 import { codesPerSample, codesPerWord } from "../geometry.js";
 import { FILL_WORD, parseVdifHeader, type VdifHeader, wordAt } from "../header.js";
-
-/** Samples and channels of one frame that hold no signal. */
-export interface Hole {
-  start: number;
-  end: number;
-  firstChannel: number;
-  endChannel: number;
-}
 
 /** Noise matches one word in 2^32, which a long recording will do; it never matches two in a row. */
 const LEAST_FILL_WORDS = 2;
 
-/** The runs of fill in a frame's payload, and the channels that an EDV 4 mask leaves out. */
-export function findHoles(bytes: Uint8Array, at: number, header: VdifHeader): Hole[] {
+/** Runs of fill, and channels that an EDV 4 mask leaves out; a frame's first channel is `firstElement`. */
+export function findHoles(bytes: Uint8Array, at: number, header: VdifHeader, firstElement = 0): Gap[] {
   const { nchan, samplesPerFrame, headerNbytes } = header;
-  const holes: Hole[] = [];
+  const holes: Gap[] = [];
   const words = header.payloadNbytes / 4;
   const samplesPerWord = codesPerWord(header) / codesPerSample(header);
   for (let word = 0, run = 0; word <= words; word++) {
@@ -23,7 +16,12 @@ export function findHoles(bytes: Uint8Array, at: number, header: VdifHeader): Ho
     else {
       if (run >= LEAST_FILL_WORDS) {
         const start = Math.floor((word - run) * samplesPerWord);
-        holes.push({ start, end: Math.ceil(word * samplesPerWord), firstChannel: 0, endChannel: nchan });
+        holes.push({
+          start,
+          end: Math.ceil(word * samplesPerWord),
+          firstElement,
+          endElement: firstElement + nchan,
+        });
       }
       run = 0;
     }
@@ -33,7 +31,12 @@ export function findHoles(bytes: Uint8Array, at: number, header: VdifHeader): Ho
   const share = Math.max(1, nchan / 2 ** Math.ceil(Math.log2(mask.length)));
   for (let bit = 0; mask.length > 0 && bit * share < nchan; bit++) {
     if (mask[bit]) continue;
-    holes.push({ start: 0, end: samplesPerFrame, firstChannel: bit * share, endChannel: (bit + 1) * share });
+    holes.push({
+      start: 0,
+      end: samplesPerFrame,
+      firstElement: firstElement + bit * share,
+      endElement: firstElement + (bit + 1) * share,
+    });
   }
   return holes;
 }

@@ -52,13 +52,8 @@ export class Payloads {
       take(bytes, at + headerNbytes, from | 0, (to - from) | 0, (start + from - offset) | 0, lane);
       if (!(flags & HOLED)) return;
       const before = gaps.length;
-      for (const hole of findHoles(bytes, at, header)) {
-        addGap(
-          start + hole.start,
-          start + hole.end,
-          lane * nchan + hole.firstChannel,
-          lane * nchan + hole.endChannel,
-        );
+      for (const hole of findHoles(bytes, at, header, lane * nchan)) {
+        addGap(start + hole.start, start + hole.end, hole.firstElement, hole.endElement);
       }
       if (gaps.length > before) holed.push((step - first) * lanes + lane);
     });

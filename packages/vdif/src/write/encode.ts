@@ -54,7 +54,7 @@ export function encoder(geometry: Geometry, stride: number, rms: number | undefi
       let word = 0;
       for (let shift = 0; shift < usedBits; shift += bps) {
         const code = values[i++] * gain + (zero + 0.5);
-        word |= (code < 0 ? 0 : code > top ? top : code) << shift;
+        word |= (code < 0 ? 0 : code >= top + 1 ? top : code) << shift;
         missing |= +Number.isNaN(code);
         if (++column === width) {
           column = 0;
