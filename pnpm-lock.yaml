@@ -254,6 +254,9 @@ importers:
       '@pkg/core':
         specifier: workspace:^
         version: link:../core
+      '@pkg/kernels':
+        specifier: workspace:^
+        version: link:../kernels
       '@pkg/tasks':
         specifier: workspace:^
         version: link:../tasks
