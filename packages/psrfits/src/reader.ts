@@ -93,6 +93,7 @@ export async function openPsrfits(
   const ascending = (centres: Float64Array) => Float64Array.from(order, (chan) => centres[chan]);
   const { periods, edges } = await readTiming(file, table);
   const aligned = (await latest("DEDISP")) === 1;
+  const centre = (keywords.within("REFFREQ", 0, 1e7, 0) || primary.within("OBSFREQ", 1e-6, 1e7)) * MHz;
   const description: Omit<FoldedData, "profile" | "weight"> = {
     frequency: ascending(stored),
     channelWidth: Math.abs(keywords.number("CHAN_BW", 0) || primary.number("OBSBW") / nchan) * MHz,
@@ -100,7 +101,8 @@ export async function openPsrfits(
     subintEdges: edges.map((edge) => edge - edges[0]),
     period: (periods[(nsub - 1) >> 1] + periods[nsub >> 1]) / 2,
     dm: keywords.number("DM", 0) || (await latest("DM")),
-    referenceFrequency: (keywords.within("REFFREQ", 0, 1e7, 0) || primary.within("OBSFREQ", 1e-6, 1e7)) * MHz,
+    // A lone channel needs no aligning, and keeps the phases that other programs show.
+    referenceFrequency: nchan === 1 && !aligned && stored[0] > 0 ? stored[0] : centre,
     ...(mixture.length === 4 && { basis: circular ? "circular" : "linear" }),
     meta: metaOf(primary),
   };
@@ -114,10 +116,15 @@ export async function openPsrfits(
       if (!aligned) {
         // Channels without weight may have no frequency either.
         const frequency = ascending(await readFrequencies(table, sub)).map(
-          (centre) => centre || description.referenceFrequency,
+          (own) => own || description.referenceFrequency,
         );
-        const own = { frequency, period: periods[sub], subintEdges: edges.subarray(sub, sub + 2), dm: 0 };
-        row = realignFold({ ...description, ...row, ...own }, description.dm);
+        const asStored = {
+          frequency,
+          period: periods[sub],
+          subintEdges: edges.subarray(sub, sub + 2),
+          dm: 0,
+        };
+        row = realignFold({ ...description, ...row, ...asStored }, description.dm);
       }
       profile.data.set(row.profile.data, sub * row.profile.data.length);
       weight.data.set(row.weight.data, sub * row.weight.data.length);
