@@ -35,3 +35,8 @@ export function bandCentres(task: string, input: Stream, options: BandOptions = 
   const half = (bandwidthOf(input) ?? 0) / 2;
   return frequency.map((edge, element) => edge + sideband[element] * half);
 }
+
+/** The sky frequency in Hz at the middle of each element's band, in row-major order, for any kind of sample. */
+export function centreFrequencies(stream: Stream): number[] {
+  return bandCentres("centreFrequencies", stream);
+}

@@ -1,4 +1,5 @@
-import { type DType, type NdArray, type PackedSamples, Stream } from "@pkg/core";
+import { type Block, type DType, type NdArray, type PackedSamples, Stream } from "@pkg/core";
+import { checkStandIn } from "./bases/blocks.js";
 import { type Attributes, inherit } from "./bases/description.js";
 
 /** The same samples with other labels, start time, rate or metadata. Nothing is copied. */
@@ -13,6 +14,12 @@ export class SetAttribute<D extends DType = DType> extends Stream<D> {
 
   override get packed(): PackedSamples | undefined {
     return this.input.packed;
+  }
+
+  /** The samples as they are: only the labels differ. */
+  apply(data: Block<D>): Block<D> {
+    checkStandIn(data, this.input, true);
+    return data;
   }
 
   protected async readInto(offset: number, out: NdArray<D>): Promise<Float32Array | undefined> {

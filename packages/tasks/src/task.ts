@@ -21,13 +21,8 @@ export interface FramePosition {
   readonly time: Time;
 }
 
-/** A frame's samples: an array of the right shape and dtype, or just its numbers. */
-export type Samples<D extends DType> = NdArray<D> | ArrayLike<number>;
-
-export interface FunctionTaskOptions<D extends DType> extends TaskOptions<D> {
-  /** Gives the weights of `count` output samples from their input's, if the function mixes a sample's elements. */
-  weigh?: (weight: Float32Array, count: number) => Float32Array;
-}
+/** A frame's samples: an array of the right shape and dtype, with weights if it has its own, or just its numbers. */
+export type Samples<D extends DType> = Block<D> | ArrayLike<number>;
 
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== "function") throw new UsageError(`${name} needs a function, not ${value}.`);
@@ -43,8 +38,11 @@ export function positionOf(stream: Stream, offset: number, count: number): Frame
   };
 }
 
-/** Copies what a user's function returned into `out`, refusing anything that does not fit. */
-export function storeSamples<D extends DType>(samples: Samples<D>, out: NdArray<D>): void {
+/** Copies what a user's function returned into `out`, refusing anything that does not fit, and gives its weights. */
+export function storeSamples<D extends DType>(
+  samples: Samples<D>,
+  out: NdArray<D>,
+): Float32Array | undefined {
   const refuse = (found: string, option?: string) =>
     new UsageError(
       `The function returned ${found} for a frame of ${out.dtype} [${out.shape}], which holds ${out.data.length} numbers.${option ? ` If that is meant, set \`${option}\` to match.` : ""}`,
@@ -61,6 +59,7 @@ export function storeSamples<D extends DType>(samples: Samples<D>, out: NdArray<
   const numbers = "dtype" in samples ? samples.data : samples;
   if (numbers.length !== out.data.length) throw refuse(`${numbers.length} numbers`);
   out.data.set(numbers);
+  return "dtype" in samples ? samples.weight : undefined;
 }
 
 /**
@@ -68,33 +67,21 @@ export function storeSamples<D extends DType>(samples: Samples<D>, out: NdArray<
  * keep, and the position of the result. Options give the output's rate, shape and dtype if they change.
  */
 export class Task<I extends DType = DType, D extends DType = I> extends TaskBase<I, D> {
-  readonly #apply: (frame: Block<I>, position: FramePosition) => Samples<D>;
-  readonly #weigh: FunctionTaskOptions<D>["weigh"];
+  readonly #function: (frame: Block<I>, position: FramePosition) => Samples<D>;
 
   constructor(
     input: Stream<I>,
     task: (frame: Block<I>, position: FramePosition) => Samples<NoInfer<D>>,
-    options: FunctionTaskOptions<D> = {},
+    options: TaskOptions<D> = {},
   ) {
     checkFunction("Task", task);
     super(input, options);
-    this.#apply = task;
-    this.#weigh = options.weigh;
+    this.#function = task;
   }
 
-  protected task(input: Block<I>, out: NdArray<D>, offset: number): void {
-    storeSamples(this.#apply(input, positionOf(this, offset, out.shape[0])), out);
-  }
-
-  protected override weigh(weight: Float32Array, count: number): Float32Array {
-    if (!this.#weigh) return super.weigh(weight, count);
-    const result = this.#weigh(weight, count);
-    const size = count * sizeOf(this.sampleShape);
-    if (result?.length !== size) {
-      throw new UsageError(`\`weigh\` returned ${result?.length} weights for ${size} elements.`, {
-        option: "weigh",
-      });
-    }
-    return Float32Array.from(result);
+  protected task(input: Block<I>, out: NdArray<D>, offset: number): Float32Array | undefined {
+    const weight = storeSamples(this.#function(input, positionOf(this, offset, out.shape[0])), out);
+    // The input's weights, carried along by a spread, say nothing about an output of another size.
+    return weight === input.weight && weight?.length !== sizeOf(out.shape) ? undefined : weight?.slice();
   }
 }

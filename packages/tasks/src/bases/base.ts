@@ -12,13 +12,14 @@ export type Weights = Float32Array | undefined | void;
  * so the samples never depend on how reads are cut. A subclass supplies `readFrame`.
  */
 export abstract class Base<D extends DType = DType> extends Stream<D> {
+  /** The most samples that `readFrame` is asked for at once. */
+  protected readonly samplesPerCall: number;
   readonly #cache: FrameCache<D>;
-  readonly #samplesPerCall: number;
 
   /** With `framesPerCall` above 1, `readFrame` may be asked for up to that many frames at once. */
   constructor(description: StreamDescription<D>, { framesPerCall = 1 }: { framesPerCall?: number } = {}) {
     super(description);
-    this.#samplesPerCall = checkCount("framesPerCall", framesPerCall) * this.samplesPerFrame;
+    this.samplesPerCall = checkCount("framesPerCall", framesPerCall) * this.samplesPerFrame;
     this.#cache = new FrameCache(this, async (start, out) => (await this.readFrame(start, out)) ?? undefined);
   }
 
@@ -38,7 +39,7 @@ export abstract class Base<D extends DType = DType> extends Stream<D> {
       const start = at - (at % frame);
       // Whole frames go straight into the caller's array.
       const direct = at === start && at < wholeEnd && !this.#cache.has(start);
-      const stop = direct ? Math.min(wholeEnd, at + this.#samplesPerCall) : Math.min(end, start + frame);
+      const stop = direct ? Math.min(wholeEnd, at + this.samplesPerCall) : Math.min(end, start + frame);
       const rows = sliceRows(out, at - offset, stop - offset);
       const pending = direct
         ? this.readFrame(at, rows)

@@ -11,9 +11,9 @@ import {
 } from "@pkg/core";
 import { checkCount } from "../checks.js";
 import { Base } from "./base.js";
+import { assemble, checkStandIn, copyRows, sliceBlock, withWeight } from "./blocks.js";
 import { checkFrame, inherit, outputShape, type Ratio, rateRatio, type TaskOptions } from "./description.js";
 import { numbersPerSample, perBlock, Scratch } from "./scratch.js";
-import { sliceBlock } from "./task-base.js";
 import { placeWeights, spreadWeights, zeroMissing } from "./weights.js";
 
 export interface PaddedTaskOptions<D extends DType = DType> extends TaskOptions<D> {
@@ -100,27 +100,21 @@ export abstract class PaddedTaskBase<I extends DType = DType, D extends DType = 
     return spreadWeights(weight, count, { ...shapes, ...this.#ratio, pad: this.padStart + this.padEnd });
   }
 
+  /** Runs the task at once on samples in memory, which stand for the whole input. */
+  apply(data: Block<I>): Block<D> {
+    checkStandIn(data, this.input);
+    return assemble(this, this.length, this.samplesPerCall, (offset, out) =>
+      this.#inputs.lendNow(this.#span(out), (buffer) => {
+        const { from, start, rows } = this.#inside(offset, buffer);
+        return this.#runFrames(buffer, copyRows(data, from, rows), start, out, offset);
+      }),
+    );
+  }
+
   protected readFrame(offset: number, out: NdArray<D>): Promise<Float32Array | undefined> {
-    const { up, down } = this.#ratio;
-    const frame = this.samplesPerFrame;
-    const count = out.shape[0];
-    const frames = Math.ceil(count / frame);
-    const stride = (frame / up) * down;
-    const width = sizeOf(this.sampleShape);
-    return this.#inputs.lend((frames - 1) * stride + this.paddedFrameLength, async (buffer) => {
-      const block = await this.#readPadded(this.#origin + (offset / up) * down, buffer);
-      let weight: Float32Array | undefined;
-      for (let index = 0; index < frames; index++) {
-        const start = index * frame;
-        const rows = sliceRows(out, start, Math.min(count, start + frame));
-        const padded = sliceBlock(block, index * stride, index * stride + this.paddedFrameLength);
-        this.#run(padded, index < frames - 1, rows, offset + start);
-        if (padded.weight) {
-          const part = this.weigh(padded.weight, frame).subarray(0, rows.shape[0] * width);
-          weight = placeWeights(weight, count * width, part, start * width);
-        }
-      }
-      return weight;
+    return this.#inputs.lend(this.#span(out), async (buffer) => {
+      const { from, start, rows } = this.#inside(offset, buffer);
+      return this.#runFrames(buffer, await this.input.readAt(from, rows.shape[0], rows), start, out, offset);
     });
   }
 
@@ -130,18 +124,46 @@ export abstract class PaddedTaskBase<I extends DType = DType, D extends DType = 
     await super.close();
   }
 
-  /** Reads a stretch that may reach past the input's ends. */
-  async #readPadded(offset: number, buffer: NdArray<I>): Promise<Block<I>> {
-    const start = Math.max(0, -offset);
-    const end = Math.min(buffer.shape[0], this.input.length - offset);
+  /** The number of input samples, padding included, behind the frames of `out`. */
+  #span(out: NdArray<D>): number {
+    const pad = this.padStart + this.padEnd;
+    return Math.ceil(out.shape[0] / this.samplesPerFrame) * (this.paddedFrameLength - pad) + pad;
+  }
+
+  /** Zeroes the rows of `buffer` that lie beyond the input's ends. The others, from `start`, are the input's at `from`. */
+  #inside(offset: number, buffer: NdArray<I>): { from: number; start: number; rows: NdArray<I> } {
+    const first = this.#origin + (offset / this.#ratio.up) * this.#ratio.down;
+    const start = Math.max(0, -first);
+    const end = Math.min(buffer.shape[0], this.input.length - first);
     const numbers = numbersPerSample(this.input);
     buffer.data.fill(0, 0, start * numbers);
     buffer.data.fill(0, end * numbers);
-    const block = await this.input.readAt(offset + start, end - start, sliceRows(buffer, start, end));
-    if (!block.weight) return buffer;
-    zeroMissing(block);
+    return { from: first + start, start, rows: sliceRows(buffer, start, end) };
+  }
+
+  /** Makes the frames of `out` from `buffer`, whose rows from `start` are `read`. */
+  #runFrames(buffer: NdArray<I>, read: Block<I>, start: number, out: NdArray<D>, offset: number) {
+    zeroMissing(read);
     const index = start * sizeOf(this.input.sampleShape);
-    return { ...buffer, weight: placeWeights(undefined, sizeOf(buffer.shape), block.weight, index) };
+    const block = withWeight(
+      buffer,
+      read.weight && placeWeights(undefined, sizeOf(buffer.shape), read.weight, index),
+    );
+    const frame = this.samplesPerFrame;
+    const count = out.shape[0];
+    const width = sizeOf(this.sampleShape);
+    let weight: Float32Array | undefined;
+    for (let at = 0; at < count; at += frame) {
+      const first = (at / this.#ratio.up) * this.#ratio.down;
+      const rows = sliceRows(out, at, Math.min(count, at + frame));
+      const padded = sliceBlock(block, first, first + this.paddedFrameLength);
+      this.#run(padded, at + frame < count, rows, offset + at);
+      if (padded.weight) {
+        const part = this.weigh(padded.weight, frame).subarray(0, rows.shape[0] * width);
+        weight = placeWeights(weight, count * width, part, at * width);
+      }
+    }
+    return weight;
   }
 
   /** Calls `task`: on a copy if the next frame shares this input, and into a whole frame if `out` is short. */

@@ -49,6 +49,14 @@ export class Scratch<D extends DType> {
     return result;
   }
 
+  /** As `lend`, for work that does not wait. */
+  lendNow<T>(count: number, use: (buffer: NdArray<D>) => T): T {
+    const buffer = this.take(count);
+    const result = use(sliceRows(buffer, 0, count));
+    this.give(buffer);
+    return result;
+  }
+
   clear(): void {
     this.#idle.length = 0;
   }

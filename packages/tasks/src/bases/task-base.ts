@@ -1,8 +1,9 @@
 import { type Block, type DType, type NdArray, type Stream, sizeOf, sliceRows, UsageError } from "@pkg/core";
-import { Base } from "./base.js";
+import { Base, type Weights } from "./base.js";
+import { assemble, checkBlock, checkStandIn, copyRows, sliceBlock } from "./blocks.js";
 import { checkFrame, inherit, outputShape, type Ratio, rateRatio, type TaskOptions } from "./description.js";
 import { numbersPerSample, perBlock, Scratch } from "./scratch.js";
-import { placeWeights, spreadWeights, unlessWhole, zeroMissing } from "./weights.js";
+import { placeWeights, spreadWeights, zeroMissing } from "./weights.js";
 
 export interface TaskBaseOptions<D extends DType = DType> extends TaskOptions<D> {
   /**
@@ -10,14 +11,6 @@ export interface TaskBaseOptions<D extends DType = DType> extends TaskOptions<D>
    * and a frame is as small as it can be, so that nothing is computed or copied that was not asked for.
    */
   batch?: boolean;
-}
-
-/** Rows `start` to `end` of a block, with their weights. */
-export function sliceBlock<D extends DType>(block: Block<D>, start: number, end: number): Block<D> {
-  const width = sizeOf(block.shape.slice(1));
-  const weight = unlessWhole(block.weight?.subarray(start * width, end * width));
-  const rows = sliceRows(block, start, end);
-  return weight ? { ...rows, weight } : rows;
 }
 
 /** A stream computed from another, frame by frame. A subclass supplies `task`. */
@@ -53,8 +46,9 @@ export abstract class TaskBase<I extends DType = DType, D extends DType = I> ext
   /**
    * Overwrites all of `out`, the frame from output sample `offset`; the last frame may be short. Missing
    * elements of `input` are zero. Both arrays are reused: `input` may be overwritten, and neither may be kept.
+   * It may return new weights for `out`, in place of those from `weigh`.
    */
-  protected abstract task(input: Block<I>, out: NdArray<D>, offset: number): void;
+  protected abstract task(input: Block<I>, out: NdArray<D>, offset: number): Weights;
 
   /**
    * New weights for `count` output samples, from those of their input; called after `task`, and only if some
@@ -66,30 +60,47 @@ export abstract class TaskBase<I extends DType = DType, D extends DType = I> ext
     return spreadWeights(weight, count, { ...shapes, ...this.#ratio, pad: 0 });
   }
 
+  /** Runs the task at once on samples in memory, which stand for the input's first. */
+  apply(data: Block<I>): Block<D> {
+    checkStandIn(data, this.input, true);
+    const count = Math.min(this.length, Math.floor(data.shape[0] / this.#ratio.down) * this.#ratio.up);
+    return assemble(this, count, this.samplesPerCall, (offset, out) =>
+      this.#scratch.lendNow(this.#toInput(out.shape[0]), (buffer) =>
+        this.#run(copyRows(data, this.#toInput(offset), buffer), out, offset),
+      ),
+    );
+  }
+
   protected readFrame(offset: number, out: NdArray<D>): Promise<Float32Array | undefined> {
-    const { up, down } = this.#ratio;
-    const toInput = (samples: number) => (samples / up) * down;
-    const count = out.shape[0];
-    const step = this.#batch ? count : this.samplesPerFrame;
-    const width = sizeOf(this.sampleShape);
-    return this.#scratch.lend(toInput(count), async (buffer) => {
-      const block = await this.input.readAt(toInput(offset), toInput(count), buffer);
-      zeroMissing(block);
-      let weight: Float32Array | undefined;
-      for (let start = 0; start < count; start += step) {
-        const end = Math.min(count, start + step);
-        const frame = sliceBlock(block, toInput(start), toInput(end));
-        this.task(frame, sliceRows(out, start, end), offset + start);
-        if (frame.weight) {
-          weight = placeWeights(weight, count * width, this.weigh(frame.weight, end - start), start * width);
-        }
-      }
-      return weight;
-    });
+    return this.#scratch.lend(this.#toInput(out.shape[0]), async (buffer) =>
+      this.#run(await this.input.readAt(this.#toInput(offset), buffer.shape[0], buffer), out, offset),
+    );
   }
 
   override async close(): Promise<void> {
     this.#scratch.clear();
     await super.close();
+  }
+
+  #toInput(samples: number): number {
+    return (samples / this.#ratio.up) * this.#ratio.down;
+  }
+
+  #run(block: Block<I>, out: NdArray<D>, offset: number): Float32Array | undefined {
+    const count = out.shape[0];
+    const step = this.#batch ? count : this.samplesPerFrame;
+    const width = sizeOf(this.sampleShape);
+    let weight: Float32Array | undefined;
+    zeroMissing(block);
+    for (let start = 0; start < count; start += step) {
+      const end = Math.min(count, start + step);
+      const frame = sliceBlock(block, this.#toInput(start), this.#toInput(end));
+      const own = this.task(frame, sliceRows(out, start, end), offset + start);
+      const part = own ?? (frame.weight && this.weigh(frame.weight, end - start));
+      if (!part) continue;
+      checkBlock({ ...sliceRows(out, start, end), weight: part });
+      weight = placeWeights(weight, count * width, part, start * width);
+    }
+    return weight;
   }
 }

@@ -5,13 +5,11 @@ import {
   ndarray,
   Stream,
   type StreamDescription,
-  sizeOf,
-  sliceRows,
   UsageError,
 } from "@pkg/core";
 import { Base } from "../bases/base.js";
+import { checkBlock, copyRows, withWeight } from "../bases/blocks.js";
 import { numbersPerSample, perBlock } from "../bases/scratch.js";
-import { unlessWhole } from "../bases/weights.js";
 import { checkFunction, type FramePosition, positionOf, type Samples, storeSamples } from "../task.js";
 
 /** A stream's description; the dtype is complex64 unless given. */
@@ -26,22 +24,11 @@ export function describeGenerator<D extends DType>(options: GeneratorOptions<D>)
   return { ...options, dtype: options.dtype ?? ("complex64" as D) };
 }
 
-function checkWeights({ shape, weight }: Block): void {
-  if (weight && weight.length !== sizeOf(shape)) {
-    throw new UsageError(
-      `There are ${weight.length} weights for the ${sizeOf(shape)} elements of [${shape}].`,
-    );
-  }
-}
-
 /** A stream whose frames a function makes. It may return a `Block`, to mark samples as missing. */
 export class StreamGenerator<D extends DType = "complex64"> extends Base<D> {
-  readonly #generate: (position: FramePosition) => Samples<D> | Block<D>;
+  readonly #generate: (position: FramePosition) => Samples<D>;
 
-  constructor(
-    generate: (position: FramePosition) => Samples<NoInfer<D>> | Block<NoInfer<D>>,
-    options: GeneratorOptions<D>,
-  ) {
+  constructor(generate: (position: FramePosition) => Samples<NoInfer<D>>, options: GeneratorOptions<D>) {
     checkFunction("StreamGenerator", generate);
     const description = describeGenerator(options);
     const numbers = numbersPerSample({ dtype: description.dtype, sampleShape: description.shape.slice(1) });
@@ -50,11 +37,9 @@ export class StreamGenerator<D extends DType = "complex64"> extends Base<D> {
   }
 
   protected readFrame(offset: number, out: NdArray<D>): Float32Array | undefined {
-    const samples = this.#generate(positionOf(this, offset, out.shape[0]));
-    storeSamples(samples, out);
-    if (!("weight" in samples)) return undefined;
-    checkWeights(samples);
-    return samples.weight?.slice();
+    const weight = storeSamples(this.#generate(positionOf(this, offset, out.shape[0])), out);
+    checkBlock({ ...out, weight });
+    return weight?.slice();
   }
 }
 
@@ -71,19 +56,16 @@ export class EmptyStreamGenerator<D extends DType = "complex64"> extends Stream<
 
 /** A stream over samples in memory, which it shares rather than copies. */
 export class ArrayStream<D extends DType = DType> extends Stream<D> {
-  readonly #samples: Block<D>;
+  readonly samples: Block<D>;
 
   constructor(samples: Block<D>, options: Omit<StreamDescription<D>, "shape" | "dtype">) {
     const array = ndarray(samples.dtype, samples.shape, samples.data);
-    checkWeights(samples);
+    checkBlock(samples);
     super({ ...options, shape: array.shape, dtype: array.dtype });
-    this.#samples = { ...array, weight: samples.weight };
+    this.samples = withWeight(array, samples.weight);
   }
 
   protected async readInto(offset: number, out: NdArray<D>): Promise<Float32Array | undefined> {
-    const end = offset + out.shape[0];
-    const width = sizeOf(this.sampleShape);
-    out.data.set(sliceRows(this.#samples, offset, end).data);
-    return unlessWhole(this.#samples.weight?.slice(offset * width, end * width));
+    return copyRows(this.samples, offset, out).weight;
   }
 }

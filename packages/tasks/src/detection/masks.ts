@@ -1,0 +1,121 @@
+import {
+  type Block,
+  type DType,
+  type FloatDType,
+  type NdArray,
+  type Stream,
+  sizeOf,
+  UsageError,
+} from "@pkg/core";
+import { type BandOptions, bandCentres, bandwidthOf } from "../bands.js";
+import { TaskBase } from "../bases/task-base.js";
+import { zeroMissing } from "../bases/weights.js";
+import { checkCount, checkFloat, checkStream } from "../checks.js";
+
+/** Copies `input` with the `flagged` elements of every sample marked missing, and returns the weights. */
+function mask(input: Block, out: NdArray, flagged: readonly number[]): Float32Array | undefined {
+  out.data.set(input.data);
+  if (flagged.length === 0) return undefined;
+  const width = sizeOf(out.shape.slice(1));
+  const weight = input.weight?.slice() ?? new Float32Array(sizeOf(out.shape)).fill(1);
+  for (let row = 0; row < weight.length; row += width)
+    for (const element of flagged) weight[row + element] = 0;
+  zeroMissing({ ...out, weight });
+  return weight;
+}
+
+/** Marks as missing every channel whose band reaches into one of some ranges of sky frequency, in Hz. */
+export class MaskFrequencies<D extends DType = DType> extends TaskBase<D> {
+  readonly #flagged: number[];
+
+  constructor(input: Stream<D>, ranges: readonly (readonly [number, number])[], options: BandOptions = {}) {
+    checkStream(input);
+    if (!Array.isArray(ranges) || !ranges.every((range) => range?.length === 2 && range[0] <= range[1])) {
+      throw new UsageError(`\`ranges\` is a list of [low, high] in Hz, not ${JSON.stringify(ranges)}.`, {
+        option: "ranges",
+      });
+    }
+    const centres = bandCentres("MaskFrequencies", input, options);
+    super(input, { ...options, batch: true });
+    // Shrunk a little, so that a range that ends on a channel's edge spares that channel.
+    const half = (bandwidthOf(input) ?? 0) * (0.5 - 1e-6);
+    this.#flagged = centres.flatMap((centre, element) =>
+      ranges.some(([low, high]) => centre + half >= low && centre - half <= high) ? [element] : [],
+    );
+  }
+
+  protected task(input: Block<D>, out: NdArray<D>): Float32Array | undefined {
+    return mask(input, out, this.#flagged);
+  }
+}
+
+export interface KurtosisOptions {
+  /** The samples that are judged together: 256 unless given. */
+  length?: number;
+  /** How many standard deviations from noise a stretch may lie: 4 unless given. */
+  threshold?: number;
+  /** For detected input, how many powers of complex voltages each sample is the mean of: 1 unless given. */
+  averaged?: number;
+}
+
+/** With fewer samples than this the estimator says little, and a stretch is kept. */
+const FEWEST = 16;
+
+/**
+ * Marks as missing the stretches of each channel whose power does not vary as that of Gaussian noise does: too
+ * little for a carrier, too much for bursts. It uses the generalised spectral-kurtosis estimator of Nita and Gary.
+ */
+export class MaskSpectralKurtosis<D extends FloatDType = FloatDType> extends TaskBase<D> {
+  readonly #threshold: number;
+  readonly #averaged: number;
+  /** For each element: Σ power, Σ power², Σ (imaginary part)² and the number of samples. */
+  readonly #sums: Float64Array;
+
+  constructor(input: Stream<D>, { length = 256, threshold = 4, averaged = 1 }: KurtosisOptions = {}) {
+    checkFloat("MaskSpectralKurtosis", input);
+    for (const [option, value] of Object.entries({ threshold, averaged })) {
+      if (!(value > 0)) throw new UsageError(`\`${option}\` must be above 0, not ${value}.`, { option });
+    }
+    super(input, { samplesPerFrame: checkCount("length", length, FEWEST) });
+    this.#threshold = threshold;
+    this.#averaged = averaged;
+    this.#sums = new Float64Array(4 * sizeOf(input.sampleShape));
+  }
+
+  protected task(input: Block<D>, out: NdArray<D>): Float32Array | undefined {
+    const sums = this.#sum(input);
+    const flagged: number[] = [];
+    for (let at = 0; at < sums.length; at += 4) {
+      const count = sums[at + 3];
+      // The shape of the power's gamma distribution. It is ½ for real values, such as a real signal's channel 0.
+      const shape = this.meta.detected ? this.#averaged : sums[at + 2] > 1e-8 * sums[at] ? 1 : 0.5;
+      const total = count * shape;
+      const kurtosis = ((total + 1) / (count - 1)) * ((count * sums[at + 1]) / sums[at] ** 2 - 1);
+      const variance = (2 * count * total * (shape + 1)) / ((count - 1) * (total + 2) * (total + 3));
+      if (count >= FEWEST && Math.abs(kurtosis - 1) > this.#threshold * Math.sqrt(variance))
+        flagged.push(at / 4);
+    }
+    return mask(input, out, flagged);
+  }
+
+  #sum({ data, weight }: Block<D>): Float64Array {
+    const sums = this.#sums.fill(0);
+    const { complexData } = this;
+    const detected = this.meta.detected === true;
+    const elements = complexData ? data.length / 2 : data.length;
+    for (let i = 0; i < elements; ) {
+      for (let at = 0; at < sums.length; at += 4, i++) {
+        const share = weight ? weight[i] : 1;
+        if (share === 0) continue;
+        const re = complexData ? data[2 * i] : data[i];
+        const im = complexData ? data[2 * i + 1] : 0;
+        const power = (detected ? re : re * re + im * im) / share;
+        sums[at] += power;
+        sums[at + 1] += power * power;
+        sums[at + 2] += im * im;
+        sums[at + 3]++;
+      }
+    }
+    return sums;
+  }
+}
