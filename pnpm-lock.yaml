@@ -51,6 +51,24 @@ importers:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.0)(vite@8.4.4(@types/node@20.19.0)(esbuild@0.27.7)(yaml@2.9.1))
 
+  apps/bench:
+    dependencies:
+      '@pkg/cli':
+        specifier: workspace:^
+        version: link:../cli
+      '@pkg/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@pkg/npy':
+        specifier: workspace:^
+        version: link:../../packages/npy
+      '@pkg/tasks':
+        specifier: workspace:^
+        version: link:../../packages/tasks
+      '@pkg/vdif':
+        specifier: workspace:^
+        version: link:../../packages/vdif
+
   apps/cli:
     dependencies:
       '@pkg/core':
