@@ -137,7 +137,9 @@ function inMemory(stream) {
 }
 
 test("every exported stream has a case", () => {
-  const streams = Object.keys(tasks).filter((name) => tasks[name].prototype instanceof Stream);
+  const streams = Object.entries(tasks).flatMap(([name, value]) =>
+    value.prototype instanceof Stream ? [name] : [],
+  );
   expect(streams.filter((name) => !(name in CASES))).toEqual([]);
 });
 

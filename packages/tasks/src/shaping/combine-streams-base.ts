@@ -34,12 +34,8 @@ export interface CombineBaseOptions<D extends DType>
 }
 
 /** Throws unless every input has the same value of something. */
-export function checkAgree(
-  inputs: readonly Stream[],
-  what: string,
-  valueOf: (input: Stream) => unknown,
-): void {
-  const values = inputs.map((input) => JSON.stringify(valueOf(input)) ?? "none");
+export function checkAgree(inputs: readonly Stream[], what: string, read: (input: Stream) => unknown): void {
+  const values = inputs.map((input) => JSON.stringify(read(input)) ?? "none");
   const other = values.findIndex((value) => value !== values[0]);
   if (other > 0) {
     throw new UsageError(
