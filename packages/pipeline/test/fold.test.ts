@@ -1,12 +1,13 @@
 import { bytesSource, dispersionDelay, MHz } from "@pkg/core";
 import { describePlan, planJob, runJob } from "@pkg/pipeline";
-import { beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { uniform } from "../../../test/support/numeric.js";
 import { describeShared } from "../../../test/support/shared.js";
 import {
   argmax,
   failure,
   fitPulse,
+  framesOf,
   offPulse,
   profileOf,
   run,
@@ -101,11 +102,8 @@ describeShared("recordings from telescopes", () => {
   });
 });
 
-describe("a simulated pulsar", () => {
-  let scan;
-  beforeAll(async () => {
-    scan = await simulated({ subbands: 4, bandwidthHz: 1e6 });
-  });
+describe("a simulated pulsar", async () => {
+  const scan = await simulated({ subbands: 4, bandwidthHz: 1e6 });
 
   test("sub-integrations start on multiples of `subint`, and add up to the whole", async () => {
     const whole = await run(scan.source, scan.fold);
@@ -178,12 +176,12 @@ ChebyModel END
   });
 
   test("10% of frames lost leaves the level within 1%, and shows in the weights", async () => {
-    const frame = 8 * (new DataView(scan.data.buffer).getUint32(8, true) & 0xffffff);
-    const steps = scan.data.length / frame / 2;
+    const frames = framesOf(scan.data);
+    const steps = frames.length / 2;
     const next = uniform(5);
     const order = Array.from({ length: steps - 2 }, (_, i) => [next(), i + 1]).sort((a, b) => a[0] - b[0]);
     const lost = new Set(order.slice(0, Math.round(steps / 10)).map(([, step]) => step));
-    const damaged = scan.data.filter((_, at) => !lost.has(Math.floor(at / frame / 2)));
+    const damaged = Buffer.concat(frames.filter((_, index) => !lost.has(index >> 1)));
     const clean = await run(scan.source, scan.fold);
     const { data, warnings } = await run(bytesSource(damaged), scan.fold);
     expect(Math.abs(offPulse(profileOf(data)) / offPulse(profileOf(clean.data)) - 1)).toBeLessThan(0.01);

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { bytesSource, memorySink, Time } from "@pkg/core";
 import { fileSource } from "@pkg/core/node";
 import { planJob, runJob, simulate } from "@pkg/pipeline";
+import { ArrayStream } from "@pkg/tasks";
+import { writeVdif } from "@pkg/vdif";
 import { sharedPath } from "../../../test/support/shared.js";
 
 export const START = Time.fromIso("2024-01-01T12:00:00");
@@ -96,4 +98,19 @@ export function watchedSink() {
     await action();
   };
   return Object.assign(watched, { close: end("closed", sink.close), abort: end("aborted", sink.abort) });
+}
+
+/** An 8-bit VDIF recording of an array of shape [time, threads, channels]. */
+export async function vdifOf(array, sampleRate) {
+  const sink = memorySink();
+  await writeVdif(new ArrayStream(array, { startTime: START, sampleRate }), sink, { bps: 8 });
+  return bytesSource(sink.bytes(), "made.vdif");
+}
+
+/** The frames of a clean VDIF recording. */
+export function framesOf(bytes) {
+  const size = 8 * (new DataView(bytes.buffer).getUint32(8, true) & 0xffffff);
+  return Array.from({ length: bytes.length / size }, (_, index) =>
+    bytes.subarray(index * size, (index + 1) * size),
+  );
 }

@@ -62,11 +62,12 @@ export function detectedChannels(
       .slice(channel * size, (channel + 1) * size)
       .filter((_, i) => !zapped.has(channel * size + i));
     const members = kept.flatMap(({ streams, centreHz }) => {
-      const shift = dm ? Math.round(dispersionDelay(dm, centreHz, centre) * stream.sampleRate) : 0;
-      return streams.map((element) => ({ element, shift }));
+      const delay = dm && dispersionDelay(dm, centreHz, centre) * stream.sampleRate;
+      return streams.map((element) => ({ element, shift: Math.round(delay), delay }));
     });
     return {
       members,
+      lag: members.reduce((sum, { delay, shift }) => sum + (delay - shift) / members.length, 0),
       before: Math.max(0, -(members.at(-1)?.shift ?? 0)),
       after: Math.max(0, members[0]?.shift ?? 0),
     };

@@ -11,6 +11,8 @@ export interface SpectrumWriter {
 }
 
 const MOST_PADDING = 16;
+/** A .fil has no weights, and a mean of only a few samples is noisy enough to pass for a burst. */
+const LEAST_SHARE = 0.5;
 
 /** Each channel's place on the even grid that SIGPROC needs. */
 export function gridPlaces({
@@ -56,7 +58,9 @@ export async function filWriter(
     (_, place) => axes.frequency[0] + place * axes.channelWidth,
   );
   const { createSigprocWriter } = await import("@pkg/sigproc");
-  const writer = await createSigprocWriter(sink, { ...axes, frequency }, { bps, onWarning });
+  const relay: WarningHandler = ({ code, message }) =>
+    onWarning?.({ code, message: message.replace("`bps`", "`bits`") });
+  const writer = await createSigprocWriter(sink, { ...axes, frequency }, { bps, onWarning: relay });
 
   function onGrid(values: Segment["power"], ntime: number): Float32Array {
     if (nchan === places.length && values instanceof Float32Array) return values;
@@ -69,7 +73,7 @@ export async function filWriter(
 
   return {
     write({ start, end, power, weight }) {
-      const shares = onGrid(weight, end - start);
+      const shares = onGrid(weight, end - start).map((share) => (share < LEAST_SHARE ? 0 : 1));
       const spectra = ndarray("float32", [end - start, nchan], onGrid(power, end - start));
       return writer.write(spectra, shares.length ? shares : undefined);
     },

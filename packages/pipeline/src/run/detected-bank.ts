@@ -9,6 +9,8 @@ export interface Group {
   /** How far the shifts reach each way. */
   before: number;
   after: number;
+  /** The mean delay, in rows, that whole shifts leave in. A fold takes it out of the phase. */
+  lag: number;
 }
 
 export interface DetectedPlan extends Span {
@@ -40,7 +42,7 @@ export class DetectedBank {
     phaseAt: PhaseAt,
     watch: Watch = {},
   ): AsyncGenerator<Sums> {
-    const { frequency } = this.#plan;
+    const { frequency, groups } = this.#plan;
     const rate = this.#stream.sampleRate;
     const grid = Math.max(1, Math.floor(GRID_SECONDS * rate));
     for (let interval = 1; interval < cuts.length; interval++) {
@@ -54,7 +56,7 @@ export class DetectedBank {
           const step = (phaseAt(to / rate, frequency[channel]) - phase) / (to - from);
           for (const end = Math.min(power.length, to - row); i < end; i++) {
             // A detected sample is a mean over its interval, so it belongs to the middle.
-            const turns = phase + (row + i + 0.5 - from) * step;
+            const turns = phase + (row + i + 0.5 - groups[channel].lag - from) * step;
             const bin = channel * nbin + Math.min(nbin - 1, Math.floor((turns - Math.floor(turns)) * nbin));
             sums.power[bin] += power[i];
             sums.weight[bin] += weight[i];
