@@ -10,30 +10,12 @@ import {
   UsageError,
 } from "@pkg/core";
 import type { Factor } from "./factors.js";
-import type { Floats } from "./fft/batch.js";
 import { COMPLEX, checkArray, fft, ifft, irfft, rfft } from "./fft/transforms.js";
+import { multiplyColumn, reusable } from "./floats.js";
 
 /** Rows multiplied column by column, few enough that their cache lines serve the next column too. */
 const ROWS = 256;
-/** The largest spectrum of real data whose memory is kept from one call to the next. */
-const KEPT_BYTES = 2 ** 25;
-let kept = new ArrayBuffer(0);
-
-function multiplyColumn(
-  data: Floats,
-  at: number,
-  stride: number,
-  factor: Floats,
-  from: number,
-  to: number,
-): void {
-  for (let i = from, j = at; i < to; i += 2, j += stride) {
-    const re = data[j];
-    const im = data[j + 1];
-    data[j] = re * factor[i] - im * factor[i + 1];
-    data[j + 1] = re * factor[i + 1] + im * factor[i];
-  }
-}
+const workspace = reusable();
 
 function checkFactors(factors: readonly Factor[], rows: number, width: number): void {
   if (factors.length !== 1 && factors.length !== width) {
@@ -57,15 +39,6 @@ export function multiply(array: NdArray<ComplexDType>, factors: readonly Factor[
       multiplyColumn(array.data, 2 * (row * width + column), 2 * width, data, 2 * row, 2 * end);
     }
   }
-}
-
-function spectrumFor({ dtype, shape }: NdArray<RealDType>): NdArray<ComplexDType> {
-  const bins = shape.with(0, Math.floor(shape[0] / 2) + 1);
-  const Type = dtype === "float32" ? Float32Array : Float64Array;
-  const bytes = 2 * sizeOf(bins) * Type.BYTES_PER_ELEMENT;
-  if (bytes > KEPT_BYTES) return ndarray(complexDType(dtype), bins);
-  if (bytes > kept.byteLength) kept = new ArrayBuffer(bytes);
-  return ndarray(complexDType(dtype), bins, new Type(kept, 0, 2 * sizeOf(bins)));
 }
 
 /**
@@ -92,7 +65,9 @@ export function filter(
     return ifft(spectrum, { out: spectrum });
   }
   const real = input as NdArray<RealDType>;
-  const spectrum = rfft(real, { out: spectrumFor(real) });
+  const bins = [Math.floor(length / 2) + 1, ...rest];
+  const spectrum = ndarray(complexDType(real.dtype), bins, workspace(real.data, 2 * sizeOf(bins)));
+  rfft(real, { out: spectrum });
   multiply(spectrum, factors);
   return irfft(spectrum, length, { out: out as NdArray<RealDType> | undefined });
 }

@@ -1,6 +1,6 @@
 import { UsageError } from "@pkg/core";
-import type { Floats } from "./fft/batch.js";
 import { hasSimd, wasmPlan } from "./fft/wasm-plan.js";
+import type { Floats } from "./floats.js";
 
 /** Numbers that the SIMD kernel sums side by side. */
 const SPAN = 16;

@@ -8,6 +8,7 @@ import { add, addProduct, im, mul, POINT, put, re, sub, subProduct } from "./poi
  * Turns the transform of (even + i·odd) samples into twice that of the real series, in place. The same step
  * takes a conjugated spectrum back. Point `half` holds the Nyquist frequency.
  */
+// @inline
 function untangle(ordered: bool): void {
   const places = order;
   const last = half;
@@ -56,12 +57,12 @@ export function transformFour(input: usize, first: usize, last: usize, inner: us
   if (real && inverse) {
     v128.store(work, f32x4.splat(0), 16);
     v128.store(spare, f32x4.splat(0), 16);
-    inline.always(untangle(true));
+    untangle(true);
   }
   transform(work, half * POINT, stages);
   if (samples) {
     put(spare, re(work), im(work));
-    inline.always(untangle(false));
+    untangle(false);
   }
 }
 

@@ -5,6 +5,7 @@ import { add, addProduct, im, mul, POINT, put, re, sub, subProduct } from "./poi
 /** Blocks up to this many bytes stay in the first-level cache, and are finished pass by pass. */
 const CACHED: usize = 32768;
 
+// @inline
 function putTurned(at: usize, real: v128, imag: v128, twiddle: usize): void {
   const cos = v128.load32_splat(twiddle);
   const sin = v128.load32_splat(twiddle, 4);
@@ -18,7 +19,7 @@ function radix2(start: usize, end: usize, gap: usize, twiddles: usize): void {
       const diffRe = sub(re(a), re(b));
       const diffIm = sub(im(a), im(b));
       put(a, add(re(a), re(b)), add(im(a), im(b)));
-      inline.always(putTurned(b, diffRe, diffIm, w));
+      putTurned(b, diffRe, diffIm, w);
     }
   }
 }
@@ -37,12 +38,13 @@ function radix3(start: usize, end: usize, gap: usize, twiddles: usize): void {
       const midRe = subProduct(re(a), half, sumRe);
       const midIm = subProduct(im(a), half, sumIm);
       put(a, add(re(a), sumRe), add(im(a), sumIm));
-      inline.always(putTurned(b, add(midRe, sideRe), add(midIm, sideIm), w));
-      inline.always(putTurned(c, sub(midRe, sideRe), sub(midIm, sideIm), w + 8));
+      putTurned(b, add(midRe, sideRe), add(midIm, sideIm), w);
+      putTurned(c, sub(midRe, sideRe), sub(midIm, sideIm), w + 8);
     }
   }
 }
 
+// @inline
 export function butterfly4(a: usize, gap: usize, w: usize, turned: bool): void {
   const b = a + gap;
   const c = b + gap;
@@ -57,9 +59,9 @@ export function butterfly4(a: usize, gap: usize, w: usize, turned: bool): void {
   const oddDiffIm = sub(im(b), im(d));
   put(a, add(evenSumRe, oddSumRe), add(evenSumIm, oddSumIm));
   if (turned) {
-    inline.always(putTurned(c, sub(evenSumRe, oddSumRe), sub(evenSumIm, oddSumIm), w + 8));
-    inline.always(putTurned(b, add(evenDiffRe, oddDiffIm), sub(evenDiffIm, oddDiffRe), w));
-    inline.always(putTurned(d, sub(evenDiffRe, oddDiffIm), add(evenDiffIm, oddDiffRe), w + 16));
+    putTurned(c, sub(evenSumRe, oddSumRe), sub(evenSumIm, oddSumIm), w + 8);
+    putTurned(b, add(evenDiffRe, oddDiffIm), sub(evenDiffIm, oddDiffRe), w);
+    putTurned(d, sub(evenDiffRe, oddDiffIm), add(evenDiffIm, oddDiffRe), w + 16);
   } else {
     put(c, sub(evenSumRe, oddSumRe), sub(evenSumIm, oddSumIm));
     put(b, add(evenDiffRe, oddDiffIm), sub(evenDiffIm, oddDiffRe));
@@ -71,9 +73,9 @@ function radix4(start: usize, end: usize, gap: usize, twiddles: usize): void {
   for (let a = start; a < end; a += gap * 3) {
     const stop = a + gap;
     // The first butterfly of a block has twiddles of 1.
-    inline.always(butterfly4(a, gap, 0, false));
+    butterfly4(a, gap, 0, false);
     a += POINT;
-    for (let w = twiddles + 24; a < stop; a += POINT, w += 24) inline.always(butterfly4(a, gap, w, true));
+    for (let w = twiddles + 24; a < stop; a += POINT, w += 24) butterfly4(a, gap, w, true);
   }
 }
 
@@ -103,12 +105,12 @@ function radix5(start: usize, end: usize, gap: usize, twiddles: usize): void {
       put(a, add(re(a), add(outerSumRe, innerSumRe)), add(im(a), add(outerSumIm, innerSumIm)));
       const nearX = addProduct(mul(sin1, outerDiffIm), sin2, innerDiffIm);
       const nearY = addProduct(mul(sin1, outerDiffRe), sin2, innerDiffRe);
-      inline.always(putTurned(b, add(nearRe, nearX), sub(nearIm, nearY), w));
-      inline.always(putTurned(e, sub(nearRe, nearX), add(nearIm, nearY), w + 24));
+      putTurned(b, add(nearRe, nearX), sub(nearIm, nearY), w);
+      putTurned(e, sub(nearRe, nearX), add(nearIm, nearY), w + 24);
       const farX = subProduct(mul(sin2, outerDiffIm), sin1, innerDiffIm);
       const farY = subProduct(mul(sin2, outerDiffRe), sin1, innerDiffRe);
-      inline.always(putTurned(c, add(farRe, farX), sub(farIm, farY), w + 8));
-      inline.always(putTurned(d, sub(farRe, farX), add(farIm, farY), w + 16));
+      putTurned(c, add(farRe, farX), sub(farIm, farY), w + 8);
+      putTurned(d, sub(farRe, farX), add(farIm, farY), w + 16);
     }
   }
 }

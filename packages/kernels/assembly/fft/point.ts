@@ -1,3 +1,5 @@
+export { add, highHalves, lowHalves, sub, zipHigh, zipLow } from "../filterbank/vector";
+
 // A point is four complex numbers, one a lane: a vector of real parts, then one of imaginary parts.
 export const POINT: usize = 32;
 
@@ -12,14 +14,6 @@ export function im(at: usize): v128 {
 export function put(at: usize, real: v128, imag: v128): void {
   v128.store(at, real);
   v128.store(at, imag, 16);
-}
-
-export function add(a: v128, b: v128): v128 {
-  return f32x4.add(a, b);
-}
-
-export function sub(a: v128, b: v128): v128 {
-  return f32x4.sub(a, b);
 }
 
 export function mul(a: v128, b: v128): v128 {
@@ -44,20 +38,4 @@ export function evens(a: v128, b: v128): v128 {
 
 export function odds(a: v128, b: v128): v128 {
   return v128.shuffle<f32>(a, b, 1, 3, 5, 7);
-}
-
-export function zipLow(a: v128, b: v128): v128 {
-  return v128.shuffle<f32>(a, b, 0, 4, 1, 5);
-}
-
-export function zipHigh(a: v128, b: v128): v128 {
-  return v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-}
-
-export function lowHalves(a: v128, b: v128): v128 {
-  return v128.shuffle<f64>(a, b, 0, 2);
-}
-
-export function highHalves(a: v128, b: v128): v128 {
-  return v128.shuffle<f64>(a, b, 1, 3);
 }

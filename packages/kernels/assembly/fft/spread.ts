@@ -22,6 +22,7 @@ import {
 const scratch = memory.data(128, 16);
 
 /** Multiplies the point of frequency k by its twiddles, which differ by lane, into `scratch`. */
+// @inline
 function turn(k: usize, slot: usize, twiddles: usize): void {
   const at = load<usize>(order + k * 4);
   const w = twiddles + k * POINT;
@@ -30,6 +31,7 @@ function turn(k: usize, slot: usize, twiddles: usize): void {
 }
 
 /** Transposes the four vectors at `at`, a point apart. */
+// @inline
 function transpose(at: usize): void {
   const lowAB = zipLow(v128.load(at), v128.load(at, 32));
   const highAB = zipHigh(v128.load(at), v128.load(at, 32));
@@ -45,10 +47,10 @@ function join(row: usize, twiddles: usize): void {
   for (let next: usize = 0; next < points; next += 4) {
     // A last, short group steps back over frequencies already done.
     const k = min(next, points - 4);
-    for (let slot: usize = 0; slot < 4; slot++) inline.always(turn(k + slot, slot, twiddles));
-    inline.always(transpose(scratch));
-    inline.always(transpose(scratch + 16));
-    inline.always(butterfly4(scratch, POINT, 0, false));
+    for (let slot: usize = 0; slot < 4; slot++) turn(k + slot, slot, twiddles);
+    transpose(scratch);
+    transpose(scratch + 16);
+    butterfly4(scratch, POINT, 0, false);
     for (let at = scratch, to = row + k * 8; at < scratch + POINT * 4; at += POINT, to += points * 8) {
       put(to, zipLow(re(at), im(at)), zipHigh(re(at), im(at)));
     }

@@ -1,6 +1,7 @@
 // Transforms that a back end lacks, built from its complex ones.
-import { type Batch, type Floats, sidesOf, type Transform } from "./batch.js";
-import { fastLen } from "./lengths.js";
+import { type Floats, floatsLike, multiplyColumn, reusable } from "../floats.js";
+import { type Batch, type Side, sidesOf, type Transform } from "./batch.js";
+import { fastLen, isFast } from "./lengths.js";
 import { type Plan, PlanCache } from "./plan-cache.js";
 
 /** Complex numbers in the series that are worked on together. */
@@ -8,15 +9,14 @@ const TILE = 2 ** 15;
 
 interface Chirp extends Plan {
   /** exp(−πi·k²/length) */
-  phasors: Float64Array;
+  phasors: Floats;
   /** The transform of their conjugates, laid out for a circular convolution. */
   spectrum: Floats;
 }
 
 const chirps = new PlanCache<Chirp>();
 
-const floatsLike = (array: Floats, size: number): Floats =>
-  array instanceof Float32Array ? new Float32Array(size) : new Float64Array(size);
+const workspace = reusable();
 
 const rowsOf = (outer: number, length: number, inverse: boolean): Batch => ({
   outer,
@@ -27,7 +27,7 @@ const rowsOf = (outer: number, length: number, inverse: boolean): Batch => ({
 });
 
 function makeChirp(length: number, padded: number, like: Floats, transform: Transform): Chirp {
-  const phasors = new Float64Array(2 * length);
+  const phasors = floatsLike(like, 2 * length);
   const spectrum = floatsLike(like, 2 * padded);
   for (let k = 0; k < length; k++) {
     const angle = (Math.PI * ((k * k) % (2 * length))) / length;
@@ -40,22 +40,42 @@ function makeChirp(length: number, padded: number, like: Floats, transform: Tran
   return { phasors, spectrum, bytes: phasors.byteLength + spectrum.byteLength };
 }
 
-/** Multiplies the start of each row, of `stride` numbers, by `factor`. */
-function multiplyRows(rows: Floats, stride: number, factor: Floats): void {
-  for (let row = 0; row < rows.length; row += stride) {
-    for (let i = 0, at = row; i < factor.length; i += 2, at += 2) {
-      const re = rows[at];
-      rows[at] = re * factor[i] - rows[at + 1] * factor[i + 1];
-      rows[at + 1] = re * factor[i + 1] + rows[at + 1] * factor[i];
-    }
+/** Fills in the negative frequencies of a real series. */
+function mirror(row: Floats, length: number): void {
+  for (let k = 1; 2 * k < length; k++) {
+    row[2 * (length - k)] = row[2 * k];
+    row[2 * (length - k) + 1] = -row[2 * k + 1];
   }
 }
 
-/** Fills in the negative frequencies of a real series. */
-function mirror(row: Floats, start: number, length: number): void {
-  for (let k = 1; 2 * k < length; k++) {
-    row[start + 2 * (length - k)] = row[start + 2 * k];
-    row[start + 2 * (length - k) + 1] = -row[start + 2 * k + 1];
+/** Copies a series of real or complex items, from `at` in steps of `inner`, into a complex row. */
+function loadRow(
+  row: Floats,
+  input: Floats,
+  at: number,
+  inner: number,
+  { items, parts }: Side,
+  sign: number,
+): void {
+  for (let i = 0, j = parts * at; i < 2 * items; i += 2, j += parts * inner) {
+    row[i] = input[j];
+    row[i + 1] = parts === 2 ? sign * input[j + 1] : 0;
+  }
+  row.fill(0, 2 * items);
+}
+
+function storeRow(
+  row: Floats,
+  output: Floats,
+  at: number,
+  inner: number,
+  { items, parts }: Side,
+  scale: number,
+  sign: number,
+): void {
+  for (let i = 0, j = parts * at; i < 2 * items; i += 2, j += parts * inner) {
+    output[j] = scale * row[i];
+    if (parts === 2) output[j + 1] = sign * scale * row[i + 1];
   }
 }
 
@@ -66,40 +86,32 @@ function mirror(row: Floats, start: number, length: number): void {
 export function anyTransform(batch: Batch, input: Floats, output: Floats, transform: Transform): void {
   const { outer, length, inner, real, inverse } = batch;
   const { from, to } = sidesOf(batch);
-  const padded = fastLen(length) === length ? length : 4 * fastLen(Math.ceil(length / 2));
+  const padded = isFast(length) ? length : 4 * fastLen(Math.ceil(length / 2));
   const key = `${length} ${input.BYTES_PER_ELEMENT} ${transform.name}`;
   const chirp = padded > length && chirps.get(key, () => makeChirp(length, padded, input, transform));
   const total = outer * inner;
   const most = Math.min(total, padded > TILE ? 1 : 4 * Math.ceil(TILE / (4 * padded)));
-  const buffer = floatsLike(input, 2 * most * padded);
+  const buffer = workspace(input, 2 * most * padded);
   const sign = inverse ? -1 : 1;
-  const scale = inverse ? 1 / length : 1;
-  const startOf = (series: number, items: number) => (series - (series % inner)) * items + (series % inner);
+  const startOf = (series: number, { items }: Side) => (series - (series % inner)) * items + (series % inner);
 
   for (let first = 0; first < total; first += most) {
     const count = Math.min(most, total - first);
-    const rows = buffer.subarray(0, 2 * count * padded).fill(0);
-    for (let row = 0; row < count; row++) {
-      let at = from.parts * startOf(first + row, from.items);
-      for (let i = 2 * row * padded, end = i + 2 * from.items; i < end; i += 2, at += from.parts * inner) {
-        rows[i] = input[at];
-        if (from.parts === 2) rows[i + 1] = sign * input[at + 1];
-      }
-      if (real && inverse) mirror(rows, 2 * row * padded, length);
+    const all = buffer.subarray(0, 2 * count * padded);
+    const rows = Array.from({ length: count }, (_, i) => all.subarray(2 * i * padded, 2 * (i + 1) * padded));
+    for (const [i, row] of rows.entries()) {
+      loadRow(row, input, startOf(first + i, from), inner, from, sign);
+      if (real && inverse) mirror(row, length);
+      if (chirp) multiplyColumn(row, 0, 2, chirp.phasors, 0, 2 * length);
     }
-    if (chirp) multiplyRows(rows, 2 * padded, chirp.phasors);
-    transform(rowsOf(count, padded, false), rows, rows);
+    transform(rowsOf(count, padded, false), all, all);
     if (chirp) {
-      multiplyRows(rows, 2 * padded, chirp.spectrum);
-      transform(rowsOf(count, padded, true), rows, rows);
-      multiplyRows(rows, 2 * padded, chirp.phasors);
+      for (const row of rows) multiplyColumn(row, 0, 2, chirp.spectrum, 0, 2 * padded);
+      transform(rowsOf(count, padded, true), all, all);
     }
-    for (let row = 0; row < count; row++) {
-      let at = to.parts * startOf(first + row, to.items);
-      for (let i = 2 * row * padded, end = i + 2 * to.items; i < end; i += 2, at += to.parts * inner) {
-        output[at] = scale * rows[i];
-        if (to.parts === 2) output[at + 1] = sign * scale * rows[i + 1];
-      }
+    for (const [i, row] of rows.entries()) {
+      if (chirp) multiplyColumn(row, 0, 2, chirp.phasors, 0, 2 * to.items);
+      storeRow(row, output, startOf(first + i, to), inner, to, inverse ? 1 / length : 1, sign);
     }
   }
 }

@@ -1,5 +1,6 @@
 import FftJs from "fft.js";
-import type { Batch, Floats } from "./batch.js";
+import type { Floats } from "../floats.js";
+import type { Batch } from "./batch.js";
 import { type Plan, PlanCache } from "./plan-cache.js";
 
 /** A forward transform in doubles. fft.js does the powers of two; factors of 3 and 5 are split off first. */

@@ -1,10 +1,13 @@
-import { type Batch, type Floats, sidesOf } from "./batch.js";
+import type { Floats } from "../floats.js";
+import { type Batch, sidesOf } from "./batch.js";
 import { wasmPlan } from "./wasm-plan.js";
 
 /** Numbers copied in at a time where slabs are small: input, output and lanes then share the cache. */
 const TILE = 2 ** 15;
 /** A slab of more numbers than this is taken a few columns at a time, to bound the module's memory. */
 const MAX_SLAB = 2 ** 22;
+/** From this many numbers, a copy repays the view that it needs. */
+const LONG_RUN = 48;
 
 /** Spreading costs a further pass, which pays where lanes would idle or would outgrow the cache. */
 function spreads(half: number, series: number, inner: number): boolean {
@@ -26,7 +29,9 @@ function copyRuns(
     return;
   }
   for (let row = 0; row < rows; row++) {
-    for (let i = 0; i < width; i++) to[row * stride + i] = from[row * fromStride + i];
+    const start = row * fromStride;
+    if (width >= LONG_RUN) to.set(from.subarray(start, start + width), row * stride);
+    else for (let i = 0; i < width; i++) to[row * stride + i] = from[start + i];
   }
 }
 
@@ -35,7 +40,8 @@ export function wasmTransform(batch: Batch, input: Floats, output: Floats): void
   const { outer, length, inner, real, inverse } = batch;
   const { from, to } = sidesOf(batch);
   const [fromSize, toSize] = [from.items * from.parts, to.items * to.parts];
-  const columns = Math.min(inner, Math.max(1, Math.floor(MAX_SLAB / fromSize)));
+  const fitting = Math.max(1, Math.floor(MAX_SLAB / fromSize));
+  const columns = inner <= fitting ? inner : fitting - (fitting % 4) || fitting;
   const spread = spreads(real ? length / 2 : length, columns < inner ? columns : outer * inner, columns);
   // Enough slabs to fill every lane.
   const unit = spread || columns % 4 === 0 || columns > 16 ? 1 : columns % 2 === 0 ? 2 : 4;

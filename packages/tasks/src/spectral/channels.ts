@@ -1,6 +1,7 @@
 import {
   broadcastLabel,
   type ComplexDType,
+  CoverageError,
   complexDType,
   type FloatDType,
   isComplex,
@@ -28,9 +29,12 @@ export interface SpectralOptions extends BandOptions {
 export function describeChannels(task: string, input: Stream<FloatDType>, n: number, options: BandOptions) {
   checkFloat(task, input);
   if (checkCount("n", n) > input.length) {
-    throw new UsageError(`${task} takes \`n\` = ${n} samples at a time, but its input has ${input.length}.`, {
-      option: "n",
-    });
+    throw new CoverageError(
+      `${task} takes \`n\` = ${n} samples at a time, but its input has ${input.length}.`,
+      {
+        option: "n",
+      },
+    );
   }
   const offsets = fftFrequencies({ length: n, sampleRate: input.sampleRate, dtype: input.dtype });
   const sampleShape = [offsets.length, ...input.sampleShape];
