@@ -164,9 +164,9 @@ export class DadaStreamReader extends CodedStream<"float32" | "complex64"> {
     return this.#timeline.read(offset, count, async ({ source, byteOffset }, first, length, at) => {
       const lead = first % tile;
       const rows = Math.ceil((lead + length) / tile) * tile;
-      const bytes = await source.read(byteOffset + (first - lead) * sampleBytes, rows * sampleBytes);
-      if (planes) interleave(bytes, planes, lead, length, out.subarray(at * sampleBytes));
-      else out.set(bytes, at * sampleBytes);
+      const [from, place] = [byteOffset + (first - lead) * sampleBytes, out.subarray(at * sampleBytes)];
+      if (planes) interleave(await source.read(from, rows * sampleBytes), planes, lead, length, place);
+      else place.set(await source.read(from, rows * sampleBytes, place));
     });
   }
 }

@@ -14,7 +14,7 @@ import {
 } from "@pkg/core";
 import { findBlocks, type Recording } from "./blocks.js";
 import type { BlockLayout } from "./header.js";
-import { codingOf, copySamples } from "./payload.js";
+import { codingOf, Payloads } from "./payload.js";
 
 export interface GuppiOptions extends ReaderOptions {
   /** The names of two polarisations, in place of what FD_POLN says. */
@@ -41,7 +41,7 @@ export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
   /** The keywords of the first block. */
   readonly header: HeaderValues;
   readonly #timeline: Timeline;
-  readonly #layout: BlockLayout;
+  readonly #payloads: Payloads;
 
   constructor(source: ByteSource, { keywords, layout, runs }: Recording, options: GuppiOptions) {
     const { onWarning } = options;
@@ -72,12 +72,12 @@ export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
     super(source, { ...description, sampleRate, coding: codingOf(layout), bps: layout.bits }, options);
     this.header = keywords.values;
     this.#timeline = timeline;
-    this.#layout = layout;
+    this.#payloads = new Payloads(layout);
   }
 
   protected readCodes(offset: number, count: number, out: Uint8Array) {
     return this.#timeline.read(offset, count, (run, first, length, at) =>
-      copySamples(run, this.#layout, first, length, out.subarray(at * this.sampleBytes)),
+      this.#payloads.copy(run, first, length, out.subarray(at * this.sampleBytes)),
     );
   }
 }

@@ -59,7 +59,7 @@ async function expectSignal(stream, start, length, missing = () => false) {
   const expected = range(8 * length).map((i) =>
     missing(i >> 3) ? 0 : truth(start + (i >> 3), (i >> 2) & 1, (i >> 1) & 1, i & 1),
   );
-  expect([...data]).toEqual(expected);
+  expect([data.length, data.findIndex((value, i) => value !== expected[i])]).toEqual([8 * length, -1]);
   expect(range(length).filter((time) => weight?.[4 * time] === 0)).toEqual(range(length).filter(missing));
   expect(stream.startTime.toIso(6)).toBe(`2020-01-01T00:01:00.${500_000 + start}`);
   await expectConsistentReads(stream);
@@ -98,8 +98,8 @@ test("DIRECTIO may pad the data too, and headers may grow", async () => {
   await expectSignal(await openGuppi(files(concat(...blocks))), 0, 16);
 });
 
-test("parts of long blocks are read channel by channel", async () => {
-  await expectSignal(await openGuppi(files(concat(signal(0, 5000), signal(5000, 5000)))), 0, 10_000);
+test("long blocks are read in parts", async () => {
+  await expectSignal(await openGuppi(files(concat(signal(0, 33_000), signal(33_000, 33_000)))), 0, 66_000);
 });
 
 test("dropped blocks are missing, repeated ones are read once, and files may come in any order", async () => {
