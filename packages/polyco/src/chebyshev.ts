@@ -104,9 +104,9 @@ export class ChebyshevPredictor extends PiecewisePredictor {
         `DISPERSION_CONSTANT ${dispersionConstant}`,
         `NCOEFF_TIME ${coefficients.length}`,
         `NCOEFF_FREQ ${coefficients[0].length}`,
-        // As tempo2 writes them: three a line, which also fits a row of a PSRFITS table.
+        // As tempo2 writes them: a line ends after every third, and its reader needs the blank line that may leave.
         ...coefficients.map(
-          (row) => `COEFFS${row.map((c, j) => `${j && j % 3 === 0 ? "\n" : ""} ${c}`).join("")}`,
+          (row) => `COEFFS${row.map((c, j) => ` ${c}${j % 3 === 2 ? "\n" : ""}`).join("")}`,
         ),
         "ChebyModel END",
       ],

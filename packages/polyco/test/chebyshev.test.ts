@@ -86,3 +86,10 @@ test.each([
 ])("with %j made %j, the error gives the line", (from, to, message) => {
   expect(() => parsePredictor(CHEBYSHEV.replace(from, to))).toThrow(message);
 });
+
+test("a row of six coefficients is followed by the blank line that tempo2 reads", () => {
+  const [head] = CHEBYSHEV.replace(/\d+ segments/, "1 segments").split("NCOEFF_TIME");
+  const rows = "COEFFS 1 2 3\n 4 5 6\n\nCOEFFS 7 8 9\n 1 2 3\n\n";
+  const text = `${head}NCOEFF_TIME 2\nNCOEFF_FREQ 6\n${rows}ChebyModel END\n`;
+  expect(parsePredictor(text).toString()).toBe(text);
+});

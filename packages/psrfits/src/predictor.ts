@@ -105,10 +105,11 @@ export function polycoTable(
 }
 
 export function chebyshevTable(text: string): TableToWrite {
+  // Blank lines stay: tempo2 needs one after a row whose length is a multiple of three.
   const lines = text
-    .split(/[\r\n]+/)
-    .map((line) => line.trim().replace(/\s+/g, " "))
-    .filter(Boolean);
+    .trim()
+    .split(/\r\n|[\r\n]/)
+    .map((line) => line.trim().replace(/\s+/g, " "));
   // At least one blank ends each line, as room for a reader's closing zero.
   const repeat = lines.reduce((width, line) => Math.max(width, line.length + 1), 128);
   const columns: Column[] = [{ name: "PREDICT", type: "A", repeat }];

@@ -7,7 +7,7 @@ import { listening } from "../../../test/support/readers.js";
 import { describeWith, python, scratchPath } from "../../../test/support/tools.js";
 import { DM, entry, fold, lag, phaseAt, written } from "./folds.js";
 
-const chebyshev = `ChebyModelSet 1 segments\r\nSITENAME meerkat\nCOEFFS ${"-1.2345678901234567890123456e-08 ".repeat(9)}\n`;
+const chebyshev = `ChebyModelSet 1 segments\r\nSITENAME meerkat\nCOEFFS ${"-1.2345678901234567890123456e-08 ".repeat(9)}\n\nChebyModel END\n`;
 const PREDICTORS = {
   polyco: { phaseAt, polyco: [entry] },
   chebyshev: { phaseAt, chebyshev },
@@ -127,9 +127,9 @@ describeWith("astropy", "in astropy", () => {
     }
   });
 
-  test("T2PREDICT keeps long lines whole, and names the site where nothing else does", async () => {
+  test("T2PREDICT keeps long and blank lines, and names the site where nothing else does", async () => {
     const { PRIMARY, T2PREDICT } = await inAstropy(fold({ meta: {} }), { predictor: PREDICTORS.chebyshev });
-    expect(T2PREDICT.PREDICT.map((line) => line.trim())).toEqual(chebyshev.trim().split(/\s*\n/));
+    expect(T2PREDICT.PREDICT.map((line) => line.trim())).toEqual(chebyshev.trim().split(/ ?\r?\n/));
     expect(PRIMARY.TELESCOP).toBe("meerkat");
   });
 
