@@ -1,5 +1,4 @@
 export {
-  type FileOutputOptions,
   type FilePlan,
   type FileShardOptions,
   mergeFiles,
@@ -7,3 +6,4 @@ export {
   runFileShard,
   runFiles,
 } from "./node/files.js";
+export { type Extra, type FileOutputOptions, openSinks } from "./node/outputs.js";

@@ -8,6 +8,8 @@ const { checkJob, formatDuration, formatFrequency, parseDuration, parseFrequency
   pipeline;
 
 describe("typed quantities", () => {
+  const parsers = Object.fromEntries(Object.entries(pipeline).filter(([name]) => name.startsWith("parse")));
+
   test.each([
     ["parseFrequency", "1400", 1400e6],
     ["parseFrequency", "1.4GHz", 1400e6],
@@ -38,7 +40,7 @@ describe("typed quantities", () => {
     ["parseStart", "2018-05-06T22:27:36", "2018-05-06T22:27:36"],
     ["parseShard", "2/8", { index: 2, count: 8 }],
   ])("%s(%j)", (name, text, value) => {
-    expect(pipeline[name](text)).toEqual(value);
+    expect(parsers[name](text)).toEqual(value);
   });
 
   test("an MJD keeps its digits", () => {
@@ -60,7 +62,7 @@ describe("typed quantities", () => {
     ["parseTime", "2018-02-30"],
     ["parseShard", "3"],
   ])("%s refuses %j, and names the option", async (name, text) => {
-    expect(await failure(() => pipeline[name](text, "own"))).toMatchObject({ code: "usage", option: "own" });
+    expect(await failure(() => parsers[name](text, "own"))).toMatchObject({ code: "usage", option: "own" });
   });
 
   test("what is printed reads back", () => {
@@ -73,10 +75,9 @@ describe("typed quantities", () => {
   });
 
   test("any text is read or refused as bad usage", () => {
-    const parsers = Object.entries(pipeline).filter(([name]) => name.startsWith("parse"));
     fc.assert(
       fc.property(fc.oneof(fc.string(), fc.stringMatching(/^[-+\d.,:/eGHzms ]{1,9}$/)), (text) => {
-        for (const [, parse] of parsers) {
+        for (const parse of Object.values(parsers)) {
           let value = "";
           try {
             value = JSON.stringify(parse(text));

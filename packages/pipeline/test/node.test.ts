@@ -50,7 +50,8 @@ async function child(format, output, { killAt = 2, shell = "" }) {
     const [url, path, job, output, killAt] = JSON.parse(process.argv[1]);
     const { planFiles, runFiles } = await import(url);
     const onProgress = ({ fraction }) => fraction >= killAt && process.kill(process.pid, "SIGKILL");
-    const options = { outputs: [output], checkpoint: output + ".checkpoint", checkpointSeconds: 0, threads: 2, onProgress };
+    const extras = killAt === "end" ? [{ path: output + ".txt", render: () => process.kill(process.pid, "SIGKILL") }] : [];
+    const options = { outputs: [output], extras, checkpoint: output + ".checkpoint", checkpointSeconds: 0, threads: 2, onProgress };
     await runFiles(await planFiles([path], job), options).catch((error) => console.log(error.name, error.message));`;
   const settings = JSON.stringify([
     new URL("../dist/node.js", import.meta.url),
@@ -160,14 +161,21 @@ test("another job's checkpoint is refused, unless forced", async () => {
   expect((await runFiles(other, { ...options, force: true })).data.profile.shape[3]).toBe(32);
 });
 
-test("a failure at the very end costs no work, and leaves no output", async () => {
+test("a failure or a kill at the very end costs no work, and leaves no litter", async () => {
   const place = folder();
   const output = join(place, "out.npz");
-  expect(await failure(resume("npz", output, { onResult: () => Promise.reject("no figure") }))).toBe(
+  const extras = (render) => [{ path: `${output}.txt`, render }];
+  expect(await failure(resume("npz", output, { extras: extras(() => Promise.reject("no figure")) }))).toBe(
     "no figure",
   );
   expect(readdirSync(place)).toEqual(["out.npz.checkpoint"]);
-  expect(await resume("npz", output)).toBeGreaterThan(1.09);
+  expect((await child("npz", output, { killAt: "end" })).signal).toBe("SIGKILL");
+  expect(readdirSync(place).filter((name) => name.endsWith(".tmp"))).toHaveLength(2);
+  expect(
+    await resume("npz", output, { extras: extras(async ({ kind }) => Buffer.from(kind)) }),
+  ).toBeGreaterThan(1.09);
+  expect(readdirSync(place)).toEqual(["out.npz", "out.npz.txt"]);
+  expect(readFileSync(`${output}.txt`, "utf8")).toBe("fold");
 });
 
 test.each([

@@ -1,5 +1,5 @@
-import { access, mkdir, open, readdir, rm, rmdir, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { access, mkdir, open, readdir, readFile, rm, rmdir, writeFile } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
 import { FormatError } from "@pkg/core";
 import { fileSink, fileSource, ioError } from "@pkg/core/node";
 import { refusal } from "../job/refusal.js";
@@ -21,6 +21,12 @@ const LOG = "log";
 const OPEN = "open";
 /** Says that outputs may already have their final names, so that finding them is no reason to refuse. */
 const RENAMING = "renaming";
+/** Lists the outputs' temporary files. */
+const WRITING = "writing";
+/** As core's file sinks name them, with the process id. */
+const TEMPORARY = /^\.pulsekit-(\d+)-\w*\.tmp$/;
+
+const namesIn = (folder: string) => readdir(folder).catch((): string[] => []);
 
 const exists = (path: string) =>
   access(path).then(
@@ -56,8 +62,10 @@ export class Checkpoint {
           " Run that job's command to finish it, or drop it with `force`.",
       );
     }
+    // A mark alone is what a kill leaves when a finished run was removing its checkpoint.
+    const finished = await exists(this.#path(RENAMING));
     await this.#clear([LOG, OPEN, RENAMING]);
-    return false;
+    return finished;
   }
 
   /** Does what is left of the work, saving every `seconds`, and gives all of it as a part. */
@@ -76,15 +84,32 @@ export class Checkpoint {
     return this.#open(LOG);
   }
 
+  /** Notes the temporary files of the outputs just opened, which a kill would leave behind. */
+  async markWriting(outputs: readonly string[]): Promise<void> {
+    const left = await readFile(this.#path(WRITING), "utf8").catch(() => "");
+    for (const path of left.split("\0")) if (TEMPORARY.test(basename(path))) await rm(path, { force: true });
+    const own: string[] = [];
+    for (const folder of new Set(outputs.map((path) => resolve(dirname(path))))) {
+      const names = (await namesIn(folder)).filter(
+        (name) => TEMPORARY.exec(name)?.[1] === String(process.pid),
+      );
+      own.push(...names.map((name) => join(folder, name)));
+    }
+    await this.#mark(WRITING, own.join("\0"));
+  }
+
   /** Call just before the outputs take their names. */
-  async markRenaming(): Promise<void> {
-    await writeFile(this.#path(RENAMING), "").catch((cause) => {
-      throw this.#failure(cause);
-    });
+  markRenaming(): Promise<void> {
+    return this.#mark(RENAMING, "");
+  }
+
+  /** For a run that failed in good order, and so left neither outputs nor temporary files. */
+  unmark(): Promise<void> {
+    return this.#clear([WRITING, RENAMING]);
   }
 
   async remove(): Promise<void> {
-    await this.#clear([OPEN, LOG, RENAMING]);
+    await this.#clear([WRITING, OPEN, LOG, RENAMING]);
     // Whatever else the folder holds is not ours to remove.
     await rmdir(this.#folder).catch(() => {});
   }
@@ -122,6 +147,12 @@ export class Checkpoint {
     await replace(this.#path(OPEN), [header, await encodeSegment(segment), LAST_LINE]);
   }
 
+  async #mark(name: string, text: string): Promise<void> {
+    await writeFile(this.#path(name), text).catch((cause) => {
+      throw this.#failure(cause);
+    });
+  }
+
   #path(name: string): string {
     return join(this.#folder, name);
   }
@@ -144,8 +175,8 @@ export class Checkpoint {
 
   /** Removes the named files, in order, and the temporary ones of a run that was killed. */
   async #clear(names: readonly string[]): Promise<void> {
-    const present = await readdir(this.#folder).catch((): string[] => []);
-    const stale = present.filter((name) => /^\.pulsekit-.*\.tmp$/.test(name));
+    const present = await namesIn(this.#folder);
+    const stale = present.filter((name) => TEMPORARY.test(name));
     for (const name of [...stale, ...names.filter((own) => present.includes(own))])
       await rm(this.#path(name));
   }

@@ -4,7 +4,8 @@ import type { ByteSink } from "@pkg/core";
 import { fileSink } from "@pkg/core/node";
 import { refusal } from "../job/refusal.js";
 import { abortAll } from "../results/assemble.js";
-import type { Output } from "../results/result.js";
+import type { Output, Result } from "../results/result.js";
+import type { Watch } from "../run/watch.js";
 
 const FORMATS = new Map<string, Output["format"]>([
   [".npz", "npz"],
@@ -52,11 +53,32 @@ export async function openSinks(
   return sinks;
 }
 
-export async function openOutputs(
-  paths: readonly string[],
-  inputs: readonly string[],
-  force?: boolean,
-): Promise<Output[]> {
-  const formats = paths.map(formatOf);
-  return (await openSinks(paths, inputs, force)).map((sink, i) => ({ format: formats[i], sink }));
+/** A further output that is made from the result, such as a figure. */
+export interface Extra<R extends Result = Result> {
+  path: string;
+  render(result: R): Promise<Uint8Array>;
+}
+
+export interface FileOutputOptions<R extends Result = Result> extends Watch {
+  /** Paths that end in .npz, .fits or .fil. All are checked before the work, and appear only when all are whole. */
+  outputs?: readonly string[];
+  /** Checked, and given their names, together with `outputs`. */
+  extras?: readonly Extra<R>[];
+  /** Replace outputs that exist. */
+  force?: boolean;
+}
+
+export function outputPaths({ outputs = [], extras = [] }: FileOutputOptions): string[] {
+  return [...outputs, ...extras.map(({ path }) => path)];
+}
+
+/** Matches the sinks of `outputPaths` to what goes into them. */
+export function withSinks({ outputs = [], extras = [] }: FileOutputOptions, sinks: readonly ByteSink[]) {
+  return {
+    outputs: outputs.map((path, i) => ({ format: formatOf(path), sink: sinks[i] })),
+    extras: extras.map((extra, i) => ({
+      render: (result: Result) => extra.render(result),
+      sink: sinks[outputs.length + i],
+    })),
+  };
 }

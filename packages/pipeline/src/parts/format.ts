@@ -110,9 +110,10 @@ export async function* wholeSegments(part: Part): AsyncGenerator<[Segment, numbe
 }
 
 /** All the segments of a part, or an error that names it. */
-export async function* partSegments(part: Part): AsyncGenerator<Segment, void> {
+export async function* partSegments(part: Part, signal?: AbortSignal): AsyncGenerator<Segment, void> {
   let [step, offset] = [part.start, part.body];
   for await (const [segment, next] of wholeSegments(part)) {
+    signal?.throwIfAborted();
     [step, offset] = [segment.end, next];
     yield segment;
   }

@@ -12,8 +12,10 @@ import type { FoldResult, Output, Result } from "./result.js";
 export interface AssembleOptions extends Watch {
   outputs?: readonly Output[];
   onPartial?: (result: Result) => void;
+  /** Further outputs, made from the result. */
+  extras?: readonly { sink: ByteSink; render(result: Result): Promise<Uint8Array> }[];
   /** Runs when all is written, before any output is closed. */
-  onResult?: (result: Result) => Promise<void>;
+  onWritten?: () => Promise<void>;
 }
 
 interface Assembly {
@@ -134,7 +136,7 @@ export function assemble(
   segments: AsyncIterable<Segment>,
   options: AssembleOptions,
 ): Promise<Result> {
-  const { outputs = [], onPartial, onWarning } = options;
+  const { outputs = [], extras = [], onPartial, onWarning } = options;
   // The writers' own `close` is held back, so that no output appears unless all were written.
   const held = outputs.map(({ format, sink }) => ({
     format,
@@ -145,7 +147,7 @@ export function assemble(
     },
   }));
   return completing(
-    outputs.map(({ sink }) => sink),
+    [...outputs, ...extras].map(({ sink }) => sink),
     async () => {
       checkFormats(
         outline,
@@ -170,8 +172,9 @@ export function assemble(
       const result = await assembly.finish();
       const loss = losses.warning();
       if (loss) onWarning?.(loss);
+      for (const { sink, render } of extras) await sink.write(await render(result));
       options.signal?.throwIfAborted();
-      await options.onResult?.(result);
+      await options.onWritten?.();
       return result;
     },
   );
