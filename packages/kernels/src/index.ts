@@ -1,3 +1,4 @@
+export { addRuns, type ProductLayout, polarizationProducts, square } from "./detect.js";
 export {
   type ChirpBand,
   delayRamp,

@@ -146,6 +146,7 @@ describe("Fold", () => {
       return 0;
     };
     expect(() => new Fold(input, 8, phase)).toThrow("not covered");
+    expect(() => new Fold(input, 1e9, seconds)).toThrow(/limit of 2\^27/);
     expect(() => new Fold(input, 0, seconds)).toThrow(/`nbin`/);
     expect(() => new Fold(input, 8, 0.033)).toThrow(/`phase`/);
   });

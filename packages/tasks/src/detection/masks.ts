@@ -100,20 +100,34 @@ export class MaskSpectralKurtosis<D extends FloatDType = FloatDType> extends Tas
 
   #sum({ data, weight }: Block<D>): Float64Array {
     const sums = this.#sums.fill(0);
-    const { complexData } = this;
+    const stride = this.complexData ? 2 : 1;
     const detected = this.meta.detected === true;
-    const elements = complexData ? data.length / 2 : data.length;
-    for (let i = 0; i < elements; ) {
-      for (let at = 0; at < sums.length; at += 4, i++) {
-        const share = weight ? weight[i] : 1;
-        if (share === 0) continue;
-        const re = complexData ? data[2 * i] : data[i];
-        const im = complexData ? data[2 * i + 1] : 0;
-        const power = (detected ? re : re * re + im * im) / share;
-        sums[at] += power;
-        sums[at + 1] += power * power;
-        sums[at + 2] += im * im;
-        sums[at + 3]++;
+    const width = sums.length / 4;
+    const elements = data.length / stride;
+    // A few rows at a time stay in the fastest cache while each of their columns is summed in registers.
+    const tile = width * Math.max(16, Math.floor(2048 / width));
+    for (let first = 0; first < elements; first += tile) {
+      const end = Math.min(elements, first + tile);
+      for (let element = 0; element < width; element++) {
+        let total = 0;
+        let squares = 0;
+        let imaginary = 0;
+        let count = 0;
+        for (let i = first + element; i < end; i += width) {
+          if (weight && weight[i] === 0) continue;
+          const re = data[stride * i];
+          const im = stride === 2 ? data[2 * i + 1] : 0;
+          let power = detected ? re : re * re + im * im;
+          if (weight) power /= weight[i];
+          total += power;
+          squares += power * power;
+          imaginary += im * im;
+          count++;
+        }
+        sums[4 * element] += total;
+        sums[4 * element + 1] += squares;
+        sums[4 * element + 2] += imaginary;
+        sums[4 * element + 3] += count;
       }
     }
     return sums;

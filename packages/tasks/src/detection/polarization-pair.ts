@@ -66,7 +66,7 @@ export interface Feeds {
   /** Whether the order is [Y, X] or [R, L]. */
   swapped: boolean;
   /** For each outer and inner index. A lower sideband holds the conjugate of the field. */
-  sidebands: Float64Array;
+  sidebands: Float32Array;
 }
 
 export function readFeeds(task: string, input: Stream, pair: Pair, options: PolarizationOptions): Feeds {
@@ -83,7 +83,7 @@ export function readFeeds(task: string, input: Stream, pair: Pair, options: Pola
   return {
     circular: names.includes("L"),
     swapped: "YR".includes(names[0]),
-    sidebands: Float64Array.from(
+    sidebands: Float32Array.from(
       sidebands.filter((_, element) => Math.floor(element / pair.inner) % 2 === 0),
     ),
   };

@@ -1,35 +1,6 @@
-import type { Block } from "@pkg/core";
+import type { Block, FloatDType } from "@pkg/core";
+import { addRuns } from "@pkg/kernels";
 import { zeroMissing } from "../bases/weights.js";
-
-/** Rows narrower than this are summed a column at a time, in a register. */
-const NARROW = 16;
-
-/** Adds rows `start` to `end` of `data`, each of `width` numbers, to the row of `sum` at `to`, in order. */
-function addRows(
-  data: ArrayLike<number>,
-  width: number,
-  start: number,
-  end: number,
-  sum: Float64Array,
-  to: number,
-) {
-  const stop = end * width;
-  let at = start * width;
-  if (width < NARROW) {
-    for (let column = 0; column < width; column++) {
-      let total = sum[to + column];
-      for (let i = at + column; i < stop; i += width) total += data[i];
-      sum[to + column] = total;
-    }
-    return;
-  }
-  for (; at + 4 * width <= stop; at += 4 * width) {
-    for (let i = at, j = to, last = at + width; i < last; i++, j++) {
-      sum[j] = sum[j] + data[i] + data[i + width] + data[i + 2 * width] + data[i + 3 * width];
-    }
-  }
-  for (; at < stop; at += width) for (let i = 0; i < width; i++) sum[to + i] += data[at + i];
-}
 
 /** Sums of samples and of their weights, in float64, for a number of slots that each hold one sample. */
 export class Accumulator {
@@ -42,7 +13,9 @@ export class Accumulator {
   readonly #wholeRows: Float64Array;
   readonly #elements: number;
   readonly #numbers: number;
-  #block: Block | undefined;
+  /** Pairs of a number of rows and their slot. */
+  #runs = new Int32Array(16);
+  #listed = 0;
 
   constructor(slots: number, elements: number, numbers: number) {
     this.sum = new Float64Array(slots * numbers);
@@ -53,24 +26,35 @@ export class Accumulator {
     this.#numbers = numbers;
   }
 
-  /** Makes `block` the one that `add` takes rows from. Its missing elements are zeroed. */
-  load(block: Block): void {
-    zeroMissing(block);
-    this.#block = block;
+  /** Says that the next `rows` rows of the coming block go to `slot`. */
+  route(rows: number, slot: number): void {
+    if (this.#listed === this.#runs.length) {
+      const longer = new Int32Array(2 * this.#runs.length);
+      longer.set(this.#runs);
+      this.#runs = longer;
+    }
+    this.#runs[this.#listed++] = rows;
+    this.#runs[this.#listed++] = slot;
   }
 
-  add(start: number, end: number, slot: number): void {
-    const { data, weight } = this.#block as Block;
-    addRows(data, this.#numbers, start, end, this.sum, slot * this.#numbers);
-    if (weight) addRows(weight, this.#elements, start, end, this.count, slot * this.#elements);
-    else this.#wholeRows[slot] += end - start;
-    this.rows[slot] += end - start;
+  /** Adds a block whose rows have all been routed. Its missing elements are zeroed. */
+  add(block: Block<FloatDType>): void {
+    const list = this.#runs.subarray(0, this.#listed);
+    this.#listed = 0;
+    zeroMissing(block);
+    addRuns(block.data, this.#numbers, list, this.sum);
+    if (block.weight) addRuns(block.weight, this.#elements, list, this.count);
+    for (let run = 0; run < list.length; run += 2) {
+      this.rows[list[run + 1]] += list[run];
+      if (!block.weight) this.#wholeRows[list[run + 1]] += list[run];
+    }
   }
 
   settle(): void {
     const { count } = this;
     for (let slot = 0, at = 0; slot < this.#wholeRows.length; slot++) {
-      for (let end = at + this.#elements; at < end; at++) count[at] += this.#wholeRows[slot];
+      const rows = this.#wholeRows[slot];
+      for (const end = at + this.#elements; at < end; at++) count[at] += rows;
     }
   }
 }

@@ -76,13 +76,7 @@ export class Fold<I extends FloatDType = FloatDType, D extends FloatDType = I> e
     this.#track = track;
   }
 
-  protected override addBin(
-    sums: Accumulator,
-    profile: number,
-    start: number,
-    end: number,
-    first: number,
-  ): void {
+  protected override route(sums: Accumulator, profile: number, start: number, end: number): void {
     const { nbin } = this;
     for (let at = start; at < end; ) {
       const segment = this.#track.at(at);
@@ -95,7 +89,7 @@ export class Fold<I extends FloatDType = FloatDType, D extends FloatDType = I> e
         const bin = Math.floor(origin + slope * (at - segment.start));
         const reach = slope > 0 ? segment.start + Math.ceil((bin + 1 - origin) / slope) : at;
         const next = Math.min(stop, Math.max(at + 1, reach));
-        sums.add(at - first, next - first, profile * nbin + bin - nbin * Math.floor(bin / nbin));
+        sums.route(next - at, profile * nbin + bin - nbin * Math.floor(bin / nbin));
         at = next;
       }
     }

@@ -4,6 +4,7 @@ import {
   type DType,
   type FloatDType,
   isComplex,
+  LimitError,
   type NdArray,
   ndarray,
   type Stream,
@@ -45,7 +46,26 @@ interface Layout {
 }
 
 /** Less than this many samples is the rounding of weights, not data. */
-const EMPTY = 1e-6;
+const EMPTY = 1e-3;
+/** Numbers that are summed at once: 1 GiB of float64. */
+const MAX_NUMBERS = 2 ** 27;
+
+function checkSize(shape: readonly number[], complex: boolean): void {
+  if (sizeOf(shape) * (complex ? 2 : 1) > MAX_NUMBERS) {
+    throw new LimitError(`Sums of shape [${shape}] pass the limit of 2^27 numbers.`);
+  }
+}
+
+/** The bin that holds a sample. */
+function binAt(edges: Float64Array, offset: number): number {
+  let [low, high] = [0, edges.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (edges[middle] <= offset) low = middle;
+    else high = middle;
+  }
+  return low;
+}
 
 /** What Integrate, Fold and PulseStack share: stretches of the input, summed into the slots of output samples. */
 export abstract class Integration<I extends FloatDType, D extends FloatDType> extends Base<D> {
@@ -65,6 +85,7 @@ export abstract class Integration<I extends FloatDType, D extends FloatDType> ex
       });
     }
     const sampleShape = phaseBins ? [phaseBins, ...input.sampleShape] : input.sampleShape;
+    checkSize(sampleShape, input.complexData);
     super(
       inherit(input, {
         shape: [Math.floor(bins.count / binsPerSample), ...sampleShape],
@@ -106,8 +127,9 @@ export abstract class Integration<I extends FloatDType, D extends FloatDType> ex
         `Samples ${offset} to ${offset + count} reach outside the stream, which has ${this.length}.`,
       );
     }
-    const sums = await this.#sum(this.#edges(offset, count));
     const shape = [count, ...this.sampleShape];
+    checkSize(shape, this.complexData);
+    const sums = await this.#sum(this.#edges(offset, count));
     return {
       sum: ndarray(this.complexData ? "complex128" : "float64", shape, sums.sum),
       count: ndarray("float64", shape, sums.count),
@@ -130,9 +152,9 @@ export abstract class Integration<I extends FloatDType, D extends FloatDType> ex
     });
   }
 
-  /** Adds input samples `start` to `end`, all of one bin of time. The loaded block starts at sample `first`. */
-  protected addBin(sums: Accumulator, bin: number, start: number, end: number, first: number): void {
-    sums.add(start - first, end - first, bin);
+  /** Says which slots input samples `start` to `end`, all of one bin of time, go to. */
+  protected route(sums: Accumulator, bin: number, start: number, end: number): void {
+    sums.route(end - start, bin);
   }
 
   /** Fills `sums` by a shorter way than reading the input, if there is one. */
@@ -192,26 +214,32 @@ export abstract class Integration<I extends FloatDType, D extends FloatDType> ex
 
   #add(sums: Accumulator, edges: Float64Array, block: Block<I>, first: number): void {
     const last = first + block.shape[0];
-    sums.load(block);
-    for (let bin = edges.findIndex((edge) => edge > first) - 1; edges[bin] < last; bin++) {
-      this.addBin(sums, bin, Math.max(first, edges[bin]), Math.min(last, edges[bin + 1]), first);
+    for (let bin = binAt(edges, first); edges[bin] < last; bin++) {
+      this.route(sums, bin, Math.max(first, edges[bin]), Math.min(last, edges[bin + 1]));
     }
+    sums.add(block);
   }
 
   /**
    * A mean has already allowed for what was missing, so its weight is 1, or 0 with the value NaN where nothing
    * went in. A sum has not: its weight is the share of its samples that were there.
    */
-  #store({ sum, count, rows }: Accumulator, out: NdArray<D>): Float32Array {
-    const weight = new Float32Array(count.length);
-    const parts = sum.length / count.length;
-    const elements = count.length / rows.length;
+  #store({ sum, count, rows }: Accumulator, out: NdArray<D>): Float32Array | undefined {
+    const shift = this.complexData ? 1 : 0;
+    const elements = sizeOf(this.input.sampleShape);
     const data: Float32Array | Float64Array = out.data;
-    for (let i = 0; i < count.length; i++) {
-      const empty = count[i] < EMPTY;
-      const scale = !this.average ? 1 : empty ? Number.NaN : 1 / count[i];
-      for (let part = i * parts; part < (i + 1) * parts; part++) data[part] = sum[part] * scale;
-      if (!empty) weight[i] = this.average ? 1 : count[i] / rows[Math.floor(i / elements)];
+    const { average } = this;
+    if (average) for (let i = 0; i < sum.length; i++) data[i] = sum[i] / count[i >> shift];
+    else data.set(sum);
+    let weight: Float32Array | undefined;
+    for (let slot = 0, i = 0; slot < rows.length; slot++) {
+      const whole = Math.max(EMPTY, average ? 0 : rows[slot]);
+      for (const end = i + elements; i < end; i++) {
+        if (count[i] >= whole) continue;
+        weight ??= new Float32Array(count.length).fill(1);
+        weight[i] = count[i] < EMPTY ? 0 : count[i] / whole;
+        if (average) data[i << shift] = data[(i << shift) + shift] = Number.NaN;
+      }
     }
     return weight;
   }
