@@ -40,7 +40,7 @@ function checkAdjacent(freqs: readonly number[], width: number | undefined): num
   );
   if (gap > 0) {
     throw new UsageError(
-      `A signal's channels are adjacent, but these are ${width} Hz wide and have centres at ${freqs[gap - 1]} and ${freqs[gap]} Hz. Take adjacent ones with GetItem.`,
+      `A signal's channels are adjacent, but these are ${width} Hz wide and have centres at ${freqs[gap - 1]} and ${freqs[gap]} Hz. Take adjacent ones with GetItem, or ask for a plain Signal.`,
       { option: "frequency" },
     );
   }
@@ -104,21 +104,19 @@ function classify(stream: Stream): Signal {
 
 /**
  * A lazy signal of the most specific class that a stream's labels allow. Real voltages become complex, lower
- * sidebands upper ones, and channels and polarisations are put in order. Name a class to insist on it.
+ * sidebands upper ones, and channels and polarisations are put in order. Name a class to insist on it;
+ * `Signal` itself takes any stream as it is.
  */
 export function fromStream(stream: Stream): Signal;
 export function fromStream<S extends Signal>(
   stream: Stream,
   Class: new (data: never, options: never) => S,
 ): S;
-export function fromStream(
-  stream: Stream,
-  Class: new (data: never, options: never) => Signal = Signal,
-): Signal {
+export function fromStream(stream: Stream, Class?: new (data: never, options: never) => Signal): Signal {
   if (!(stream instanceof Stream)) throw new UsageError(`fromStream takes a Stream, not ${stream}.`);
-  const signal: Signal = classify(stream);
+  const signal: Signal = Class === Signal ? new Signal(stream, stream) : classify(stream);
   const found = signal.constructor.name;
-  if (signal instanceof Class) return signal;
+  if (!Class || signal instanceof Class) return signal;
   const labels = (["frequency", "polarization"] as const).filter((name) => stream[name] === undefined);
   const hint = labels.length
     ? `it lacks \`${labels.join("` and `")}\``

@@ -81,7 +81,6 @@ export class Signal<D extends DType = DType> {
     options: Partial<NoInfer<O>> = {},
   ): S {
     const own = data ?? (signal.#lazy ? signal.#source : signal.data);
-    // biome-ignore lint/complexity/noThisInStatic: the class that is asked decides what is made.
     return new this(own as SignalData<D>, { ...signal.labels, ...options } as O);
   }
 

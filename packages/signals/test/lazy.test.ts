@@ -186,6 +186,7 @@ describe("fromStream", () => {
     const spectra = fromStream(new Stokes(new Channelize(real, 4)), FullStokesSignal);
     expect([spectra.channelFreqs, spectra.chanBw]).toEqual([[399e6, 399.5e6, 400e6], 0.5e6]);
     expect(fromStream(new Square(real), IntensitySignal).channelFreqs).toEqual([399.5e6]);
+    expect(fromStream(real, Signal).shape).toEqual(real.shape);
     expect(fromStream(new SetAttribute(real, { frequency: null })).constructor).toBe(Signal);
     expect(fromStream(new SetAttribute(real, { polarization: null })).constructor).toBe(BasebandSignal);
   });

@@ -1,10 +1,12 @@
 import {
   type Block,
+  broadcastLabel,
   type FloatDType,
   isComplex,
   type NdArray,
   ndarray,
   Stream,
+  simplifyLabel,
   sizeOf,
   UsageError,
 } from "@pkg/core";
@@ -32,15 +34,9 @@ function expand(constant: Constant, sampleShape: readonly number[]): NdArray<"co
     );
   }
   const parts = isComplex(array.dtype) ? 2 : 1;
-  for (let element = 0; element < sizeOf(sampleShape); element++) {
-    let index = 0;
-    for (let axis = -1, rest = element, stride = parts; axis >= -sampleShape.length; axis--) {
-      const [length, own] = [sampleShape.at(axis) ?? 1, array.shape.at(axis) ?? 1];
-      index += ((rest % length) % own) * stride;
-      stride *= own;
-      rest = Math.floor(rest / length);
-    }
-    for (let part = 0; part < parts; part++) out.data[2 * element + part] = array.data[index + part];
+  const indexes = simplifyLabel([...Array(sizeOf(array.shape)).keys()], array.shape);
+  for (const [element, index] of broadcastLabel(indexes, sampleShape).entries()) {
+    for (let part = 0; part < parts; part++) out.data[2 * element + part] = array.data[index * parts + part];
   }
   return out;
 }
