@@ -69,7 +69,8 @@ export function butterfly4(a: usize, gap: usize, w: usize, turned: bool): void {
   }
 }
 
-function radix4(start: usize, end: usize, gap: usize, twiddles: usize): void {
+// @inline
+function blocksOf4(start: usize, end: usize, gap: usize, twiddles: usize): void {
   for (let a = start; a < end; a += gap * 3) {
     const stop = a + gap;
     // The first butterfly of a block has twiddles of 1.
@@ -77,6 +78,14 @@ function radix4(start: usize, end: usize, gap: usize, twiddles: usize): void {
     a += POINT;
     for (let w = twiddles + 24; a < stop; a += POINT, w += 24) butterfly4(a, gap, w, true);
   }
+}
+
+/** The last passes have the same gaps at most lengths. As constants, those fold into the loads and stores. */
+function radix4(start: usize, end: usize, gap: usize, twiddles: usize): void {
+  if (gap === 32) for (let a = start; a < end; a += 128) butterfly4(a, 32, 0, false);
+  else if (gap === 128) blocksOf4(start, end, 128, twiddles);
+  else if (gap === 512) blocksOf4(start, end, 512, twiddles);
+  else blocksOf4(start, end, gap, twiddles);
 }
 
 function radix5(start: usize, end: usize, gap: usize, twiddles: usize): void {
