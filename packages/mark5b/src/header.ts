@@ -69,7 +69,7 @@ export function findHeader(bytes: Uint8Array, from: number): number {
 
 /** Whether a header's frame number and fraction of a second agree at this frame rate. */
 export function fitsRate({ frameNr, fraction }: Mark5bHeader, frameRate: number): boolean {
-  return frameNr < frameRate && (fraction === 0 || Math.abs((1e4 * frameNr) / frameRate - fraction) <= 1);
+  return frameNr < frameRate && Math.abs((1e4 * frameNr) / frameRate - fraction) <= 1;
 }
 
 /** The runs of four or more fill words in a payload, as ranges of bytes. */

@@ -16,6 +16,8 @@ export interface Survey {
   tail: Frame[];
   /** The start of a header's second. */
   secondOf(header: Mark5bHeader): Time;
+  /** Whether the recorder fills in the fraction of a second. */
+  hasFractions: boolean;
   /** Whether the headers allow this many frames a second. */
   allows(frameRate: number): boolean;
   /** The frame rates of the recorder's modes that they allow. */
@@ -118,12 +120,22 @@ export async function survey(source: ByteSource, options: DateOptions): Promise<
       ? timed.filter((header) => !fitsRate(header, rate)).length <= timed.length / 4
       : highest < rate && (seconds <= 0 || highest >= rate / 2);
   const frameRates = FRAME_RATES.filter(allows);
-  return { finder, head, tail, secondOf, allows, frameRates, bps: bitsFromLevels(head) };
+  return {
+    finder,
+    head,
+    tail,
+    secondOf,
+    hasFractions: timed.length > 0,
+    allows,
+    frameRates,
+    bps: bitsFromLevels(head),
+  };
 }
 
 /** Numbers frames from the start of the recording's first second, and finds its ends. */
-export function timing({ finder, head, tail, secondOf }: Survey, frameRate: number) {
-  const sound = ({ header }: Frame) => fitsRate(header, frameRate);
+export function timing({ finder, head, tail, secondOf, hasFractions }: Survey, frameRate: number) {
+  const sound = ({ header }: Frame) =>
+    hasFractions ? fitsRate(header, frameRate) : header.frameNr < frameRate;
   const origin = secondOf(head[0].header);
   let known = { day: -1, seconds: -1, elapsed: 0 };
   /** NaN for a header whose frame number is wrong. */

@@ -179,6 +179,11 @@ test("after any damage, every surviving frame is at its own time", async () => {
   await fc.assert(property, { numRuns: 30 });
 });
 
+test("a frame with a wrong number does not take another's place", async () => {
+  const parts = frames.with(25, frames[25].with(4, 8)).with(40, frames[40].with(4, 16));
+  expect(await lostFrames(await openMark5b(files(concat(...parts)), mode))).toEqual([25, 40]);
+});
+
 test("files split at any byte are one recording, in any order", async () => {
   const all = concat(...frames);
   const [a, b] = [all.subarray(0, 123_457), all.subarray(123_457)];
