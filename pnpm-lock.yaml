@@ -74,12 +74,6 @@ importers:
       '@pkg/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@pkg/npy':
-        specifier: workspace:^
-        version: link:../../packages/npy
-      '@pkg/phase':
-        specifier: workspace:^
-        version: link:../../packages/phase
       '@pkg/pipeline':
         specifier: workspace:^
         version: link:../../packages/pipeline

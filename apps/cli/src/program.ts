@@ -1,0 +1,89 @@
+import { UsageError, type WarningHandler } from "@pkg/core";
+import { Option, Command as Parser } from "commander";
+import { version } from "../package.json";
+import type { Command } from "./command.js";
+import { check } from "./commands/check.js";
+import { demo } from "./commands/demo.js";
+import { exportCommand } from "./commands/export.js";
+import { filterbank } from "./commands/filterbank.js";
+import { fold } from "./commands/fold.js";
+import { info } from "./commands/info.js";
+import { merge } from "./commands/merge.js";
+import { phase } from "./commands/phase.js";
+import { plot } from "./commands/plot.js";
+import { simulateCommand } from "./commands/simulate.js";
+import type { Flag } from "./flags/flag.js";
+import { withFlags } from "./flags/names.js";
+import { QUIET } from "./flags/running.js";
+import { complain, print } from "./terminal/output.js";
+
+const COMMANDS = [demo, info, check, exportCommand, fold, filterbank, phase, simulateCommand, merge, plot];
+
+const FOOTER = `
+A bare frequency or rate is MHz and a bare duration seconds; units may be typed:
+1.4GHz, 390625Hz, 10ms. Several files are one recording.
+
+Example:
+  pulsekit demo
+  pulsekit fold --help`;
+
+function warnOnce(): WarningHandler {
+  const seen = new Set<string>();
+  return ({ message }) => {
+    if (!seen.has(message)) complain("warning", withFlags(message));
+    seen.add(message);
+  };
+}
+
+function optionOf({ name, short, value, help }: Flag<unknown>): Option {
+  return new Option([short && `-${short},`, `--${name}`, value].filter(Boolean).join(" "), help);
+}
+
+function addCommand(program: Parser, command: Command, signal: AbortSignal): void {
+  const parser = program.command(command.name).summary(command.summary).description(command.description);
+  if (command.operands) parser.argument(...command.operands);
+  const typed = new Map<string, string[]>();
+  for (const [heading, flags] of Object.entries({ ...command.flags, General: { QUIET } })) {
+    for (const flag of Object.values(flags)) {
+      parser.addOption(optionOf(flag).helpGroup(`${heading}:`));
+      parser.on(`option:${flag.name}`, (text?: string | null) => {
+        if (text?.startsWith("--") && !flag.takesFlags) {
+          throw new UsageError(`--${flag.name} needs a value, but is followed by ${text}.`);
+        }
+        typed.set(flag.name, [...(typed.get(flag.name) ?? []), text ?? flag.implied ?? ""]);
+      });
+    }
+  }
+  parser.addHelpOption(new Option("-h, --help", "show this help").helpGroup("General:"));
+  parser.addHelpText("after", ["\nExample:", ...command.example].join("\n  "));
+  parser.action(() => {
+    const quiet = typed.has(QUIET.name);
+    const tell = quiet ? () => {} : print;
+    return command.run({ operands: parser.args, typed, quiet, signal, onWarning: warnOnce(), tell });
+  });
+}
+
+/** A flag whose number is optional must not swallow the file that follows it. */
+function withImpliedValues(words: readonly string[]): string[] {
+  const flags = COMMANDS.flatMap((command) =>
+    Object.values(command.flags).flatMap(Object.values<Flag<unknown>>),
+  );
+  return words.map((word, i) => {
+    const implied = flags.find(({ name }) => word === `--${name}`)?.implied;
+    return implied && Number.isNaN(Number(words[i + 1])) ? `${word}=${implied}` : word;
+  });
+}
+
+export async function runProgram(words: readonly string[], signal: AbortSignal): Promise<void> {
+  const program = new Parser("pulsekit")
+    .description("Pulsar baseband processing: from a telescope's recording to a pulse profile.")
+    .version(version, "-V, --version", "show the version")
+    .helpOption("-h, --help", "show this help")
+    .helpCommand("help [command]", "show the help of a command")
+    .addHelpText("after", FOOTER)
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .configureOutput({ outputError: (text) => complain("error", text.replace(/^error: /, "").trimEnd()) })
+    .exitOverride();
+  for (const command of COMMANDS) addCommand(program, command, signal);
+  await program.parseAsync(withImpliedValues(words), { from: "user" });
+}
