@@ -60,7 +60,8 @@ export async function readTiming(
     }
     periods.push(period);
     // An epoch is the start of a turn near the middle; only beyond that does it show a gap.
-    const start = epoch - duration / 2;
+    // After summing it may be a weighted middle, which must not put data before the header's start.
+    const start = Math.max(epoch - duration / 2, epoch >= 0 ? 0 : -Infinity);
     if (Math.abs(start - edges[row]) > period)
       edges[row] = row === 0 ? start : Math.max(start, edges[row - 1]);
     edges[row + 1] = edges[row] + duration;

@@ -114,6 +114,7 @@ describeShared("a real file", () => {
     expect(folded.profile.shape).toEqual([1, 1, 1, 2048]);
     // The file's HISTORY has the period that PSRCHIVE found, as TBIN.
     expect(folded.period).toBeCloseTo(2048 * 2.617997275149102e-6, 11);
+    expect(folded.startTime.toIso(3)).toBe("2013-03-23T10:30:03.000");
     expect(folded.subintEdges[1]).toBeCloseTo(3607.824, 6);
     // DATA, DAT_SCL and DAT_OFFS as astropy shows them.
     expect(folded.profile.data[0]).toBeCloseTo(13735 * 6.1118044e-5 + 124.296616, 4);
