@@ -87,7 +87,8 @@ test.each([
   const source = {
     name: "hour.vdif",
     length: 3600 * second.length,
-    async read(offset, length) {
+    async read(offset, asked) {
+      const length = Math.max(0, Math.min(asked, this.length - offset));
       const out = new Uint8Array(length);
       bytes += length;
       for (let at = 0; at < length; ) {
