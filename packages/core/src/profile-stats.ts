@@ -11,7 +11,7 @@ export interface ProfileStats {
   /** The S/N of the best boxcar, which hardly depends on the number of bins. */
   integratedSnr: number;
   peakBin: number;
-  /** The peak as a share of the profile, from 0 to 1, interpolated between bins. */
+  /** The middle of the peak's upper half, as a share of the profile from 0 to 1. */
   peakPhase: number;
   /** The full width at half maximum, as a share of the profile. */
   width: number;
@@ -71,8 +71,19 @@ function findOffPulse(values: Float64Array, weight: Float64Array, periodic: bool
     const left = new Float64Array(n);
     for (const bin of bins) left[bin] = weight[bin];
     const excess = values.map((value) => value - level);
-    const { score, start, width } = bestBoxcar(excess, left, periodic);
-    if (score <= ON_PULSE_SNR * RMS_PER_MAD * median(steps)) break;
+    const noise = RMS_PER_MAD * median(steps);
+    const rise = bestBoxcar(excess, left, periodic);
+    // Coarse sampling leaves dips beside a strong pulse, and the level around them is no further pulse.
+    const dip = component
+      ? bestBoxcar(
+          excess.map((value) => -value),
+          left,
+          periodic,
+        )
+      : rise;
+    const { score, start, width } = dip.score > rise.score ? dip : rise;
+    // A further component that stays below the noise in each bin does not spoil the rms.
+    if (score <= noise * Math.max(ON_PULSE_SNR, component ? Math.sqrt(width) : 0)) break;
     const wing = Math.ceil(Math.min(width / 2, n / 16));
     const rest = bins.filter((bin) => {
       const along = periodic ? (bin - start + wing + n) % n : bin - start + wing;
@@ -88,14 +99,22 @@ function findOffPulse(values: Float64Array, weight: Float64Array, periodic: bool
 function peakShape(at: (step: number) => number, n: number): { shift: number; width: number } {
   const half = at(0) / 2;
   if (!(half > 0)) return { shift: 0, width: 0 };
+  let [moment, area] = [0, half];
   const reach = (direction: number) => {
     let step = 0;
-    while (step < n / 2 && at(direction * (step + 1)) > half) step++;
+    while (step < n / 2 && at(direction * (step + 1)) > half) {
+      step++;
+      area += at(direction * step) - half;
+      moment += direction * step * (at(direction * step) - half);
+    }
     const [inside, outside] = [at(direction * step), at(direction * (step + 1))];
     return step + (outside <= half ? (inside - half) / (inside - outside) : 0.5);
   };
+  const width = Math.min(n, reach(-1) + reach(1));
+  // On a broad top, noise decides which bin is highest, and the centroid of the upper half is far steadier.
+  if (width > 4) return { shift: moment / area, width };
   const vertex = (at(1) - at(-1)) / (2 * (2 * at(0) - at(1) - at(-1)));
-  return { shift: Math.abs(vertex) <= 0.5 ? vertex : 0, width: Math.min(n, reach(-1) + reach(1)) };
+  return { shift: Math.abs(vertex) <= 0.5 ? vertex : 0, width };
 }
 
 /** Baseline, noise, S/N and peak of a profile. With no data or no noise, the S/N is 0. */
@@ -133,7 +152,7 @@ export function profileStats(profile: ArrayLike<number>, options: ProfileStatsOp
     snr: inNoise(scores[peakBin]),
     integratedSnr: inNoise(bestBoxcar(excess, weight, periodic).score),
     peakBin,
-    peakPhase: ((peakBin + 0.5 + shift) / n) % 1,
+    peakPhase: ((peakBin + 0.5 + shift + n) / n) % 1,
     width: width / n,
     offPulse,
   };

@@ -26,7 +26,7 @@ describe("profileStats", () => {
     expect(Math.abs(stats.baseline - 7)).toBeLessThan(0.3);
     expect(stats.snr / 200).toBeCloseTo(1, 0.7);
     expect(stats.width / (2.355 * sigma)).toBeCloseTo(1, 1);
-    expect(Math.abs(((stats.peakPhase + 0.5) % 1) - 0.499)).toBeLessThan(sigma / 5);
+    expect(Math.abs(((stats.peakPhase + 0.5) % 1) - 0.499)).toBeLessThan(sigma / 50);
     // The best boxcar recovers 94% of a Gaussian's matched-filter S/N.
     const matched = 200 * Math.sqrt(1024 * sigma * Math.sqrt(Math.PI));
     expect(stats.integratedSnr / matched).toBeCloseTo(0.94, 0.7);
@@ -36,6 +36,13 @@ describe("profileStats", () => {
     const second = pulse(512, 30, 0.01, 0.8, 2);
     const stats = profileStats(pulse(512, 100, 0.01, 0.3, 1).map((value, bin) => value + second[bin]));
     expect(stats.noise / Math.SQRT2).toBeCloseTo(1, 1);
+  });
+
+  test.each([1.5, 8])("dips of %f sigma beside the pulse are not taken for the baseline", (depth) => {
+    const dips = pulse(512, -depth, 0.07, 0.3, 2);
+    const stats = profileStats(pulse(512, 100, 0.015, 0.3, 1).map((value, bin) => value + dips[bin]));
+    expect(stats.offPulse.subarray(300).every(Boolean)).toBe(true);
+    expect(Math.abs(stats.baseline - 14)).toBeLessThan(0.3);
   });
 
   test.each([64, 128, 1024])("noise alone in %i bins gives a small S/N", (nbin) => {

@@ -41,7 +41,9 @@ function joinRows(
   const filled = row.filter(Number.isFinite);
   const steps = filled.slice(1).map((value, i) => Math.abs(value - filled[i]));
   const noise = steps.sort()[steps.length >> 1] / MEDIAN_STEP || 1;
-  return row.map((value) => value / noise);
+  // The fold's off-pulse bins are not this row's if the DM is wrong.
+  const level = filled.sort()[filled.length >> 1];
+  return row.map((value) => (value - level) / noise);
 }
 
 /** A pulse that is smeared in the sum, as at a wrong DM, may be plain in each row: then the rows stay apart. */
@@ -65,7 +67,7 @@ function phaseImage(
 }
 
 function subintCells(seconds: Float64Array): Cells {
-  const unit = timeUnit(seconds[seconds.length - 1]);
+  const unit = timeUnit(2 * seconds[seconds.length - 1]);
   const edges = seconds.map((edge) => edge / unit.size);
   return {
     axis: { label: `Time (${unit.name})`, min: edges[0], max: edges[edges.length - 1] },

@@ -120,7 +120,7 @@ export function spectrumPanels(spectrum: DynamicSpectrum): SpectrumPanels {
   const ntime = summary.timeSeries.length;
   const cells = channelCells(spectrum.frequency, spectrum.channelWidth);
   const unit = timeUnit(ntime / spectrum.sampleRate);
-  const label = `${spectrum.dm ? "Time at the top of the band" : "Time"} (${unit.name})`;
+  const label = `${spectrum.dm ? "Time in the top channel" : "Time"} (${unit.name})`;
   const x = { label, min: 0, max: ntime / spectrum.sampleRate / unit.size };
   return {
     ...view(summary, cells, x, [0, ntime], Math.ceil(ntime / MOST_COLUMNS), MOST_ROWS),
