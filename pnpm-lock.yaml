@@ -202,9 +202,6 @@ importers:
       '@pkg/sigproc':
         specifier: workspace:^
         version: link:../sigproc
-      '@pkg/tasks':
-        specifier: workspace:^
-        version: link:../tasks
       '@pkg/vdif':
         specifier: workspace:^
         version: link:../vdif

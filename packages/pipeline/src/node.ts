@@ -1,4 +1,5 @@
 export {
+  checkOutputs,
   type FilePlan,
   type FileShardOptions,
   mergeFiles,

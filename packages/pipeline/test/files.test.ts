@@ -1,9 +1,12 @@
+import { fileURLToPath } from "node:url";
 import { bytesSource, joinSources, memorySink } from "@pkg/core";
+import { fileSource } from "@pkg/core/node";
 import { openNpy, openNpz, writeNpz } from "@pkg/npy";
 import {
   describeFile,
   detectFormat,
   exportSamples,
+  mergeParts,
   openRecording,
   quickLook,
   readResult,
@@ -159,5 +162,26 @@ describe("a saved fold", async () => {
       code: "format",
       message: expect.stringMatching(message),
     });
+  });
+});
+
+describe("files of format version 1 still open", () => {
+  const stored = (name) => fileSource(fileURLToPath(new URL(`version-1/${name}`, import.meta.url)));
+
+  test.each([
+    ["fold", "profile", [2, 4, 2, 8]],
+    ["filterbank", "power", [10, 2]],
+  ])("a %s's parts merge to its saved result", async (kind, array, shape) => {
+    const saved = await readResult(await stored(`${kind}.npz`));
+    const merged = await mergeParts([await stored(`${kind}.1.part`), await stored(`${kind}.2.part`)]);
+    expect(saved.data[array].shape).toEqual(shape);
+    expect([...saved.data.frequency, saved.data.dm, saved.data.startTime.toIso(0)]).toEqual([
+      599.5e6,
+      600.5e6,
+      25,
+      "2024-01-01T12:00:00",
+    ]);
+    expect(merged.job).toEqual(saved.job);
+    expect(relativeRms(merged.data[array].data, saved.data[array].data)).toBeLessThan(1e-6);
   });
 });

@@ -17,7 +17,7 @@ import { readResult } from "@pkg/pipeline";
 import { afterAll, describe, expect, test } from "vitest";
 import { relativeRms } from "../../../test/support/numeric.js";
 // Workers run built code, so these tests do too.
-import { mergeFiles, planFiles, runFileShard, runFiles } from "../dist/node.js";
+import { checkOutputs, mergeFiles, planFiles, runFileShard, runFiles } from "../dist/node.js";
 import { failure, outputsOf, simulated } from "./support.js";
 
 const root = mkdtempSync(join(tmpdir(), "pulsekit-pipeline-"));
@@ -228,6 +228,7 @@ test("outputs are refused before any work", async () => {
     [{ threads: 0 }, /`threads`/],
   ]) {
     expect((await failure(runFiles(plan, { ...options, onProgress }))).message).toMatch(message);
+    if (options.outputs) expect((await failure(checkOutputs(plan, options))).message).toMatch(message);
   }
   expect(readdirSync(place)).toEqual(["link.npz", "old.npz"]);
 });

@@ -5,23 +5,19 @@ import { isPart } from "../parts/format.js";
 export type FileFormat = RecordingFormat | "psrfits" | "npz" | "part";
 
 const HEAD_BYTES = 2 ** 20;
+/** Every format but VDIF and Mark 5B starts with words or is a zip, so those two need not load the others' code. */
+const WORDS = /^PK|[\s!-~]{5}/;
 
-/** What a file is, by its content. VDIF has no signature, so whatever is nothing else is taken for VDIF. */
-export async function detectFormat(source: ByteSource): Promise<FileFormat> {
-  if (source.length === 0) throw new FormatError(`${source.name} is empty.`);
-  const [head, npy, psrfits, sigproc, dada, guppi, mark5b] = await Promise.all([
-    source.read(0, HEAD_BYTES),
+async function worded(head: Uint8Array, name: string): Promise<FileFormat | undefined> {
+  const [npy, psrfits, sigproc, dada, guppi] = await Promise.all([
     import("@pkg/npy"),
     import("@pkg/psrfits"),
     import("@pkg/sigproc"),
     import("@pkg/dada"),
     import("@pkg/guppi"),
-    import("@pkg/mark5b"),
   ]);
   if (npy.isNpy(head)) {
-    throw new FormatError(
-      `${source.name} is a NumPy array, which has no time or sample rate: give the recording.`,
-    );
+    throw new FormatError(`${name} is a NumPy array, which has no time or sample rate: give the recording.`);
   }
   const tests: [FileFormat, (head: Uint8Array) => boolean][] = [
     ["part", isPart],
@@ -30,9 +26,17 @@ export async function detectFormat(source: ByteSource): Promise<FileFormat> {
     ["sigproc", sigproc.isSigproc],
     ["guppi", guppi.isGuppi],
     ["dada", dada.isDada],
-    ["mark5b", mark5b.isMark5b],
   ];
-  return tests.find(([, matches]) => matches(head))?.[0] ?? "vdif";
+  return tests.find(([, matches]) => matches(head))?.[0];
+}
+
+/** What a file is, by its content. VDIF has no signature, so whatever is nothing else is taken for VDIF. */
+export async function detectFormat(source: ByteSource): Promise<FileFormat> {
+  if (source.length === 0) throw new FormatError(`${source.name} is empty.`);
+  const head = await source.read(0, HEAD_BYTES);
+  const format =
+    WORDS.test(String.fromCharCode(...head.subarray(0, 16))) && (await worded(head, source.name));
+  return format || ((await import("@pkg/mark5b")).isMark5b(head) ? "mark5b" : "vdif");
 }
 
 /** The one format of a recording's files. VDIF files may be cut anywhere, so only the first must be known. */

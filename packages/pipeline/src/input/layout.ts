@@ -33,7 +33,7 @@ export interface Layout {
 function groupBy(keys: readonly unknown[]): number[][] {
   const groups = new Map<unknown, number[]>();
   keys.forEach((key, place) => {
-    groups.set(key, [...(groups.get(key) ?? []), place]);
+    if (!groups.get(key)?.push(place)) groups.set(key, [place]);
   });
   return [...groups.values()];
 }
@@ -62,6 +62,12 @@ function detectedLayout(stream: Stream, settings: LayoutSettings): Layout {
       `\`frequency\` has ${counted(centres.length, "value")}, but the data have ${counted(groups.length, "channel")}.`,
     );
   }
+  if (settings.frequencyHz && centres.some((centre) => centre <= 0)) {
+    throw refusal(
+      "frequency",
+      `\`frequency\` runs below 0 Hz within the ${groups.length} channels: check its step.`,
+    );
+  }
   const pick = intensityStreams(stream, groups[0], settings.polarization);
   return {
     bands: groups.map((group, band) => ({
@@ -70,7 +76,7 @@ function detectedLayout(stream: Stream, settings: LayoutSettings): Layout {
     })),
     bandwidthHz,
     polarization: [],
-    skyFrequencies: Boolean(settings.frequencyHz ?? header?.some((frequency) => frequency > 0)),
+    skyFrequencies: Boolean(settings.frequencyHz ?? header?.every((frequency) => frequency > 0)),
   };
 }
 

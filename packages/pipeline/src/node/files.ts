@@ -86,6 +86,12 @@ async function produce<T>(
   }
 }
 
+/** Refuses the outputs that `runFiles` would, and does no work: for a job whose shards run elsewhere. */
+export async function checkOutputs(plan: FilePlan, options: FileOutputOptions): Promise<void> {
+  checkFormats(workOf(plan).outline, (options.outputs ?? []).map(formatOf));
+  await abortAll(await openSinks(outputPaths(options), plan.paths, options.force));
+}
+
 /** Does all of a planned job, on several threads. */
 export function runFiles<J extends ProcessingJob>(
   plan: FilePlan<J>,

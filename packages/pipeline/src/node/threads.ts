@@ -54,7 +54,10 @@ export async function* threadedSegments(
   const workers = threadsFor(plan, range.end - from, options.threads) - 1;
   if (workers === 0) return yield* segmentsOf(work, range, { runners: [], here: true }, options, from);
   const { Tinypool } = await import("tinypool");
-  const workerData: WorkerData = { paths: plan.paths, job: work.outline.job };
+  const workerData: WorkerData = {
+    paths: plan.paths,
+    job: { ...work.outline.job, format: plan.recording.format },
+  };
   const pool = new Tinypool({
     filename: new URL("./worker.js", import.meta.url).href,
     minThreads: workers,

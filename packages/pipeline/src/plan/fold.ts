@@ -55,6 +55,12 @@ export async function planFold(
     checkCoverage(predictor, dm, start, start.add({ seconds }), [frequency[0], top]);
     period = 1 / predictor.spinFrequency(start.add({ seconds: seconds / 2 }), observing(predictor, dm, top));
   }
+  if (predictor && recording.stream.meta.barycentric && !/^(@|bat|ssb)$/i.test(predictor.site)) {
+    input.warn({
+      code: "barycentric-data",
+      message: `The data are barycentred, but the predictor is for site ${predictor.site}, so the pulse will drift.`,
+    });
+  }
   if (period * rowRate < 2) {
     const option = predictor || !recording.detected ? "nchan" : "period";
     const advice = recording.detected ? "" : " Lower `nchan`, or check `period` and its unit.";

@@ -15,41 +15,50 @@ export type PieceReply = { segments: Segment[]; warnings: Warning[] } | { error:
 
 export type PieceRunner = (piece: Piece) => Promise<PieceReply>;
 
-/** About a tenth of a second's work. */
-const PIECE_NUMBERS = 2 ** 25;
+/** From about a tenth to half a second's work. */
+const SHORT_PIECE = 2 ** 25;
+const LONG_PIECE = 2 ** 27;
 const PIECE_BYTES = 2 ** 24;
+const FEWEST_BLOCKS = 4;
 
 /** The bytes of the least that a piece can give. */
-export function segmentBytes({ outline }: Work): number {
+function segmentBytes({ outline }: Work): number {
   const nchan = outline.frequencyHz.length;
   return outline.kind === "fold" ? 8 * (outline.npol + 1) * nchan * outline.job.nbin : 8 * nchan;
 }
 
 /** About the most bytes that a piece gives. */
 export function pieceBytes(work: Work): number {
-  return Math.max(PIECE_BYTES, segmentBytes(work) * (work.kind === "fold" ? 1 : work.outline.blockSteps));
+  return Math.max(
+    PIECE_BYTES,
+    segmentBytes(work) * (work.kind === "fold" ? 1 : FEWEST_BLOCKS * work.outline.blockSteps),
+  );
 }
 
-/** Where the piece from `start` ends. Pieces shrink toward `end`, so that several threads finish together. */
-export function pieceEnd(work: Work, { start, end }: Range, threads: number): number {
+/** Where the piece from `start` ends. `share` is the most steps that the schedule would like it to have. */
+export function pieceEnd(work: Work, { start, end }: Range, share: number): number {
   const { outline, numbersPerStep } = work;
   const { blockSteps } = outline;
-  const share = threads > 1 ? (end - start) / (3 * threads) : Infinity;
   const fit = Math.floor(pieceBytes(work) / segmentBytes(work));
   const onBlock = (steps: number) =>
     Math.min(
       end,
       (Math.floor(start / blockSteps) + Math.max(1, Math.round(steps / blockSteps))) * blockSteps,
     );
-  if (outline.kind === "filterbank") {
+  if (work.kind === "filterbank") {
     // Time bins straddle blocks, and the block at each cut is worked out twice.
-    const steps = Math.max(PIECE_NUMBERS / numbersPerStep, 16 * blockSteps);
-    return onBlock(Math.min(steps, share, fit / 4));
+    const steps = Math.max(
+      SHORT_PIECE / numbersPerStep,
+      (16 * work.channels.rowsPerBlock) / work.rowsPerStep,
+    );
+    // The bank holds five float64 sums for each value that is kept.
+    return onBlock(Math.min(steps, share, Math.max(fit / 5, FEWEST_BLOCKS * blockSteps)));
   }
-  // Clearing, sending and adding the sums must stay a small part of the work.
-  const least = segmentBytes(work) / numbersPerStep;
-  const steps = Math.min(Math.max(PIECE_NUMBERS / numbersPerStep, 8 * least), Math.max(share, least));
-  return Math.min(onBlock(steps), outline.cuts[subintAt(outline, start) + fit] ?? end);
+  // Clearing, sending and adding a byte of the sums costs about as much as a number of the input.
+  const cost = segmentBytes(work);
+  const numbers = Math.max(SHORT_PIECE, 8 * cost, Math.min(LONG_PIECE, 64 * cost));
+  const steps = Math.min(numbers / numbersPerStep, Math.max(share, (2 * cost) / numbersPerStep));
+  return Math.min(onBlock(steps), work.outline.cuts[subintAt(work.outline, start) + fit] ?? end);
 }
 
 /** The worker's side of a job: plans it again on its own copy of the source, and then does pieces in turn. */

@@ -24,7 +24,9 @@ export interface RunOptions<R extends Result = Result> extends ShardOptions {
   onPartial?(result: R): void;
 }
 
-const crewOf = ({ runners = [] }: ShardOptions): Crew => ({ runners, here: runners.length === 0 });
+function crewOf({ runners = [], onPartial }: RunOptions): Crew {
+  return { runners, here: runners.length === 0, live: Boolean(onPartial) };
+}
 
 /** Does all of a planned job. */
 export function runJob<J extends ProcessingJob>(

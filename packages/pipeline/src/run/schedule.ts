@@ -10,10 +10,13 @@ import { tracker, type Watch } from "./watch.js";
 export interface Crew {
   runners: readonly PieceRunner[];
   here: boolean;
+  /** Someone watches the result build up, so even a short job comes in several pieces. */
+  live?: boolean;
 }
 
 /** Pieces under way or waiting for their turn, for each thread. This is what bounds the memory. */
 export const PIECES_AHEAD = 4;
+const LIVE_PIECES = 16;
 
 interface Lane {
   run(piece: Range): Promise<Segment[]>;
@@ -60,11 +63,17 @@ export async function* segmentsOf(
     wake();
   }
 
+  /** Pieces shrink toward the end, so that several threads finish together. */
+  function share(): number {
+    const most = (range.end - range.start) / (crew.live ? LIVE_PIECES : 1);
+    return lanes.length > 1 ? Math.min(most, (range.end - next) / (3 * lanes.length)) : most;
+  }
+
   function handOut(): void {
     while (next < range.end && queue.length < PIECES_AHEAD * lanes.length && !stop.signal.aborted) {
       const lane = lanes.find(({ room }) => room > 0);
       if (!lane) return;
-      const piece = { start: next, end: pieceEnd(work, { start: next, end: range.end }, lanes.length) };
+      const piece = { start: next, end: pieceEnd(work, { start: next, end: range.end }, share()) };
       const slot: (typeof queue)[number] = {};
       queue.push(slot);
       next = piece.end;

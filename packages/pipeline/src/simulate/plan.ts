@@ -44,8 +44,8 @@ export const SIMULATION_PRESETS: Readonly<Record<SimulationPreset, Settings>> = 
     periodSeconds: 0.5,
     dm: 100,
     frequencyHz: 400e6,
-    bandwidthHz: 2e6,
-    subbands: 8,
+    bandwidthHz: 0.5e6,
+    subbands: 32,
     amplitude: 1,
   },
 };
