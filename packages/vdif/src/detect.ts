@@ -32,7 +32,10 @@ interface Candidate {
   last: number;
   /** The first header that has a neighbour. */
   first: number;
+  /** Recurrences that could be the next frame, and those that could not. */
   pairs: number;
+  misses: number;
+  /** Pairs with nothing between them, and with a sequence number. */
   touching: number;
   numbered: number;
 }
@@ -50,21 +53,23 @@ function vote(bytes: Uint8Array, base: number): Framing | undefined {
     if (length <= (legacy ? LEGACY_HEADER_BYTES : HEADER_BYTES) || length > bytes.length) continue;
     const kind = (length << 9) | ((bytes[at + 11] & 31) << 7) | ((bytes[at + 15] >> 2) << 1) | legacy;
     const seen = candidates.get(kind);
-    if (!seen) candidates.set(kind, { length, last: at, first: -1, pairs: 0, touching: 0, numbered: 0 });
+    if (!seen)
+      candidates.set(kind, { length, last: at, first: -1, pairs: 0, misses: 0, touching: 0, numbered: 0 });
     else {
       const spare = at - seen.last - length;
       if (spare >= 0 && neighbourly(bytes, seen.last, at)) {
         if (seen.pairs++ === 0) seen.first = seen.last;
         if (spare === 0) seen.touching++;
         if (spare === SEQUENCE_BYTES) seen.numbered++;
-      }
+      } else seen.misses++;
       seen.last = at;
     }
   }
   let best: Candidate | undefined;
   for (const candidate of candidates.values()) {
-    const { pairs, length, touching, numbered } = candidate;
-    const covers = pairs > 0 && 4 * (pairs + 1) * length >= bytes.length;
+    const { pairs, misses, length, touching, numbered } = candidate;
+    if (misses > pairs) continue;
+    const covers = (touching + numbered > 0 || pairs >= 8) && 4 * (pairs + 1) * length >= bytes.length;
     const chained = touching + numbered >= (length >= 512 ? 2 : 8) && 2 * (touching + numbered) > pairs;
     if ((covers || chained) && (!best || pairs * length > best.pairs * best.length)) best = candidate;
   }

@@ -1,5 +1,7 @@
 import type { ByteSource, Warning } from "@pkg/core";
 import type { Framing } from "./detect.js";
+import { wordAt } from "./header.js";
+import { isBlank } from "./place/scan.js";
 
 export function clockFault(threadIds: readonly number[], errors: readonly number[]): Warning[] {
   const wrong = threadIds.filter((_, i) => errors[i] !== 0);
@@ -9,26 +11,31 @@ export function clockFault(threadIds: readonly number[], errors: readonly number
   return [{ code: "thread-seconds", message }];
 }
 
-/** Bytes at the ends of a file that are no whole frame. */
-export function endFault(
+/** Bytes before the first usable frame and after the last that are not invalid frames either. */
+export async function endFault(
   source: ByteSource,
   { header, stride }: Framing,
   firstByte: number,
   lastByte: number,
-): Warning[] {
-  const lead = (firstByte + header.frameNbytes) % stride;
-  const trail = (source.length - lastByte - header.frameNbytes) % stride;
+): Promise<Warning[]> {
+  const stray = async (bytes: number, neighbour: number) =>
+    bytes >= stride && isBlank(wordAt(await source.read(neighbour, 4), 0)) ? bytes % stride : bytes;
+  const lead = await stray(Math.max(0, firstByte + header.frameNbytes - stride), firstByte - stride);
+  const trail = await stray(source.length - lastByte - header.frameNbytes, lastByte + stride);
   const ends = [lead && `begins with ${lead}`, trail && `ends with ${trail}`].filter(Boolean);
   if (ends.length === 0) return [];
   return [
-    { code: "stray-bytes", message: `${source.name} ${ends.join(" and ")} bytes that are no whole frame.` },
+    {
+      code: "stray-bytes",
+      message: `${source.name} ${ends.join(" and ")} bytes that are no whole frame of the recording's kind.`,
+    },
   ];
 }
 
 export function strayBytes(name: string, byte: number): Warning {
   return {
     code: "stray-bytes",
-    message: `${name} has stray bytes, or a frame cut short, before byte ${byte}.`,
+    message: `${name} has stray bytes, or a frame that is cut short or of another kind, near byte ${byte}.`,
   };
 }
 

@@ -2,10 +2,11 @@ import { type ByteSource, CoverageError, FormatError, LimitError, UsageError, ty
 import { type Framing, findFraming } from "./detect.js";
 import { decodeFrames, type VdifFrame, type VdifFrameset } from "./frame.js";
 import { MAX_FRAME_BYTES } from "./geometry.js";
-import { FILL_WORD, HEADER_BYTES, LEGACY_HEADER_BYTES, parseVdifHeader, type VdifHeader } from "./header.js";
+import { HEADER_BYTES, LEGACY_HEADER_BYTES, parseVdifHeader, type VdifHeader } from "./header.js";
 import { type FindHeaderOptions, searchHeader } from "./header-search.js";
 import { type VdifInfo, vdifInfo } from "./info.js";
 import type { LevelOptions } from "./levels.js";
+import { isBlank } from "./place/scan.js";
 import {
   checkOptions,
   geometryError,
@@ -35,8 +36,6 @@ interface RawFrame {
 
 /** How far `listHeaders` looks for the next frame. */
 const LIST_REACH = 64 * 2 ** 20;
-
-const isBlank = ({ invalid, words }: VdifHeader) => invalid || words[0] === FILL_WORD;
 
 /** Headers and frames as they lie in a file, at a cursor in bytes. Await each call before the next. */
 export class VdifFileReader {
@@ -206,7 +205,7 @@ export class VdifFileReader {
     const { name, length } = this.#source;
     const header = await this.#peek();
     const framing = await this.#form();
-    const form = withBps(isBlank(header) ? framing.header : header, this.#options.bps);
+    const form = withBps(isBlank(header.words[0]) ? framing.header : header, this.#options.bps);
     const claim = `The header at byte ${this.#offset} of ${name} claims a frame of ${form.frameNbytes} bytes`;
     if (this.#offset + form.frameNbytes > length)
       throw new FormatError(`${claim}, but only ${length - this.#offset} are left.`);
@@ -226,7 +225,7 @@ export class VdifFileReader {
     let frameNr: number | undefined;
     do {
       const header = await this.#peek();
-      const named = header.words[2] === (await this.#form()).header.words[2] || !isBlank(header);
+      const named = header.words[2] === (await this.#form()).header.words[2] || !isBlank(header.words[0]);
       // Seconds are not compared: some back ends get them wrong in some threads.
       if (named && (frames.has(header.threadId) || header.frameNr !== (frameNr ?? header.frameNr))) break;
       const frame = await this.#next();

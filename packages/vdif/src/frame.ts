@@ -1,5 +1,5 @@
 import { type Block, type Gap, ndarray, sizeOf } from "@pkg/core";
-import type { VdifHeader } from "./header.js";
+import { type VdifHeader, viewOf } from "./header.js";
 import type { LevelOptions } from "./levels.js";
 import { HOLED, INVALID, validity } from "./place/scan.js";
 import { decoder } from "./read/decode.js";
@@ -33,7 +33,7 @@ export function decodeFrames(
   const channels = Array.from({ length: nchan }, (_, channel) => channel);
   const take = decoder(header, frames.length, channels, options)(out.data);
   const gaps = frames.flatMap((bytes, lane): Gap[] => {
-    const flags = validity(bytes, 0, header);
+    const flags = validity(viewOf(bytes), 0, header);
     const firstElement = lane * nchan;
     if (flags & INVALID)
       return [{ start: 0, end: samplesPerFrame, firstElement, endElement: firstElement + nchan }];

@@ -63,6 +63,10 @@ export function wordAt(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }
 
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 export function setFields(words: Uint32Array, values: Partial<Record<Field, number>>): void {
   for (const name in values) {
     const [word, first, width] = FIELDS[name as Field];

@@ -1,8 +1,6 @@
 import {
   type ByteSource,
-  type DType,
   FormatError,
-  type Gap,
   type NdArray,
   type PackedSamples,
   Stream,
@@ -11,44 +9,20 @@ import {
   UsageError,
   type Warning,
 } from "@pkg/core";
-import { codesPerSample } from "./geometry.js";
 import type { VdifHeader } from "./header.js";
 import { describe, threadHeaders, type VdifInfo } from "./info.js";
-import { type LevelOptions, levelTable } from "./levels.js";
+import { levelTable } from "./levels.js";
 import { SearchingFinder } from "./place/finder.js";
 import { TrustingFinder } from "./place/trusting-finder.js";
-import { type Decoded, type Decoder, decoder } from "./read/decode.js";
+import { type Decoded, type Decoder, decoder, isEveryChannel } from "./read/decode.js";
 import { fillGaps } from "./read/fill.js";
 import { tuningLabels } from "./read/labels.js";
+import { packedSamples } from "./read/packed.js";
 import { Payloads } from "./read/payloads.js";
 import { pick, type VdifSubset } from "./read/subset.js";
 import { MissingTally } from "./read/tally.js";
-import {
-  onceEach,
-  type Recording,
-  streamError,
-  surveyRecording,
-  timeOfStep,
-  type VdifOptions,
-} from "./recording.js";
-
-export interface VdifReaderOptions extends VdifOptions, LevelOptions {
-  /** Drop the axes of length 1 from a sample's [threads, channels]. Default: true. */
-  squeeze?: boolean;
-  /** Decode only these threads and channels. */
-  subset?: VdifSubset;
-  /** What missing samples read as: a number, or a real and an imaginary part. Default: 0. */
-  fillValue?: number | readonly [number, number];
-  /** "fix" places frames by their headers, `true` throws at the first fault, `false` trusts the layout. */
-  verify?: "fix" | boolean;
-  /** Give the codes as stored, as unsigned integers; complex ones get a last axis of 2. */
-  raw?: boolean;
-  /** Hz to add to EDV 3 tunings for sky frequencies, to label the stream. A negative sum turns the sideband over. */
-  tuningOffset?: number;
-}
-
-type Samples = "float32" | "complex64";
-type Codes = "uint8" | "uint16" | "uint32";
+import type { Codes, Samples, VdifReaderOptions, VdifStreamReader } from "./read/types.js";
+import { onceEach, type Recording, streamError, surveyRecording, timeOfStep } from "./recording.js";
 
 function dtypeOf({ bps, complexData }: VdifHeader, raw = false): Samples | Codes {
   if (raw) return bps <= 8 ? "uint8" : bps <= 16 ? "uint16" : "uint32";
@@ -59,15 +33,11 @@ function throwFault({ message }: Pick<Warning, "message">): never {
   throw new FormatError(`${message} With \`verify\` set to "fix", reading goes on.`, { option: "verify" });
 }
 
-/** A VDIF recording as samples of [threads, channels], threads in ascending order. Made by `openVdif`. */
-export class VdifStreamReader<D extends DType = Samples> extends Stream<D> {
-  /** The header of the first usable frame. */
+class Reader<D extends Samples | Codes> extends Stream<D> implements VdifStreamReader<D> {
   readonly header0: VdifHeader;
   readonly info: VdifInfo;
   readonly bps: number;
-  /** Channels in each thread of the file. */
   readonly nchan: number;
-  /** The threads that are read. */
   readonly threadIds: readonly number[];
   readonly frameRate: number;
   readonly squeeze: boolean;
@@ -81,7 +51,6 @@ export class VdifStreamReader<D extends DType = Samples> extends Stream<D> {
   readonly #tally: MissingTally;
   readonly #packed: PackedSamples | undefined;
 
-  /** @internal */
   constructor(recording: Recording, headers: readonly VdifHeader[], options: VdifReaderOptions) {
     const { header, layout, source } = recording;
     const { squeeze = true, subset, fillValue = 0, verify = "fix", raw, tuningOffset } = options;
@@ -118,14 +87,9 @@ export class VdifStreamReader<D extends DType = Samples> extends Stream<D> {
     this.#payloads = new Payloads(finder, header, threadIds.length, (first, whole) =>
       this.#count(first, whole),
     );
-    const allChannels = picked.channels.length === header.nchan && picked.channels.every((c, i) => c === i);
-    if (allChannels && !raw && 8 % header.bps === 0) {
-      this.#packed = {
-        groups: threadIds.length,
-        bits: header.bps as PackedSamples["bits"],
-        levels: levelTable(header, options) as Float32Array,
-        read: (offset, count, out) => this.#readPacked(offset, count, out),
-      };
+    if (isEveryChannel(picked.channels, header.nchan) && !raw && 8 % header.bps === 0) {
+      const levels = levelTable(header, options) as Float32Array;
+      this.#packed = packedSamples(this, this.#payloads, header, threadIds.length, levels);
     }
     if (verify === true) layout.faults.forEach(throwFault);
     recording.warnings.forEach(warn);
@@ -135,12 +99,10 @@ export class VdifStreamReader<D extends DType = Samples> extends Stream<D> {
     return this.#packed;
   }
 
-  /** Whether samples can be read. What cannot be decoded is refused on opening. */
   readable(): boolean {
     return !this.closed;
   }
 
-  /** Closes the source, and warns of the missing frames that were met if that has not been done. */
   override async close(): Promise<void> {
     if (this.closed) return;
     await super.close();
@@ -160,40 +122,6 @@ export class VdifStreamReader<D extends DType = Samples> extends Stream<D> {
       parts: complexData ? 2 : 1,
     };
     return fillGaps(out.data as Decoded, offset, gaps, layout, this.fillValue, sizeOf(out.shape));
-  }
-
-  async #readPacked(offset: number, count: number, out: readonly Uint8Array[]): Promise<Gap[]> {
-    const { header } = this.#recording;
-    const rowBytes = (codesPerSample(header) * header.bps) / 8;
-    const needed = Math.ceil(count * rowBytes);
-    if (this.closed) throw new UsageError("The stream is closed.");
-    if (
-      !(
-        offset >= 0 &&
-        offset % 8 === 0 &&
-        Number.isInteger(count) &&
-        count >= 0 &&
-        offset + count <= this.length
-      )
-    ) {
-      throw new UsageError(
-        `Cannot read ${count} packed samples from ${offset}: expected a multiple of 8, within ${this.length}.`,
-      );
-    }
-    if (out.length !== this.threadIds.length || out.some(({ length }) => length < needed)) {
-      throw new UsageError(
-        `Expected ${this.threadIds.length} arrays of at least ${needed} bytes for packed samples.`,
-      );
-    }
-    if (count === 0) return [];
-    return this.#payloads.read(offset, count, (bytes, at, from, samples, row, lane) => {
-      const piece = new Uint8Array(
-        bytes.buffer,
-        bytes.byteOffset + at + from * rowBytes,
-        Math.ceil(samples * rowBytes),
-      );
-      out[lane].set(piece, row * rowBytes);
-    });
   }
 
   #count(first: number, whole: Uint8Array): void {
@@ -243,5 +171,5 @@ export async function openVdif(
       { option: "fillValue" },
     );
   }
-  return new VdifStreamReader(recording, await threadHeaders(recording), options);
+  return new Reader(recording, await threadHeaders(recording), options);
 }

@@ -38,7 +38,7 @@ export class VdifStreamWriter {
   readonly #stride: number;
   readonly #batch: Uint32Array;
   /** The start of a time step that a later write will complete. */
-  readonly #partial: Values;
+  #partial: Values;
   #partialLength = 0;
   #batchLength = 0;
   #steps = 0;
@@ -57,7 +57,7 @@ export class VdifStreamWriter {
     this.#encode = encoder(plan, this.#stride, options.rms);
     const stepWords = plan.threadIds.length * (this.#templates[0].length + plan.payloadNbytes / 4);
     this.#batch = new Uint32Array(Math.ceil(BATCH_BYTES / 4 / stepWords) * stepWords);
-    this.#partial = new (plan.bps > 16 ? Float64Array : Float32Array)(plan.samplesPerFrame * this.#stride);
+    this.#partial = new Float32Array(plan.samplesPerFrame * this.#stride);
   }
 
   /** Appends any number of samples, each holding every thread's channels. Keep the block as it is until then. */
@@ -106,6 +106,8 @@ export class VdifStreamWriter {
 
   async #append(values: Values): Promise<void> {
     const step = this.#partial.length;
+    if (values.BYTES_PER_ELEMENT > this.#partial.BYTES_PER_ELEMENT)
+      this.#partial = new Float64Array(this.#partial);
     for (let from = 0; from < values.length; ) {
       const count = Math.min(step - this.#partialLength, values.length - from);
       if (count === step) this.#addStep(values, from);

@@ -161,7 +161,7 @@ describe("checkVdif", () => {
     await expect(
       checkVdif(source, { signal: controller.signal, onProgress, searchBytes: 0 }),
     ).rejects.toMatchObject({ name: "AbortError" });
-    expect(done).toEqual([0, 2 ** 20, 2 ** 21]);
+    expect(done).toEqual([0, 1_048_512, 2_097_024]);
   });
 });
 

@@ -158,6 +158,15 @@ describe("the reader finds its step again", () => {
     ["stray bytes after every frame", frames.flatMap((piece, i) => [piece, noise(1 + (i % 23), i)])],
     ["a frame cut short", frames.with(77, frames[77].bytes.subarray(0, 61))],
     ["a recorder's file header", [text, ...frames]],
+    ["a file header as long as two frames", [text.subarray(0, 192), ...frames]],
+    [
+      "a thread of another kind",
+      frames.flatMap((piece) => (piece.thread === 3 ? [piece, frame({ bps: 8 }, 9, piece.step)] : [piece])),
+    ],
+    [
+      "a change of mode",
+      [...frames, ...recording({ bps: 8, steps: 5, seconds: 1004 }).frames.map(({ bytes }) => bytes)],
+    ],
     ["a file header of megabytes", [new Uint8Array(3e6 + 1), ...frames]],
   ])("%s", async (_, pieces) => {
     expect(
@@ -246,6 +255,12 @@ describe("wrong times", () => {
         replace(base.frames, ({ step, thread }) => step === 33 && thread === 0, late(seconds)),
       );
     });
+  });
+
+  test("long bursts cut off at both ends are no wrong clock", async () => {
+    const two = recording({ steps: 120 });
+    const { codes } = await expectSurvivors(two, inBursts(two.frames, 30).slice(20, -20));
+    expect(codes()).toEqual(["missing-frames"]);
   });
 
   test("a corrupt thread number makes no thread", async () => {

@@ -132,3 +132,17 @@ test("a gap of an hour is checked without walking through it", async () => {
   expect(report.gaps).toMatchObject([{ firstFrame: 300, durationSeconds: 3600 }]);
   expect(report.threads[0].frames).toBe(600);
 });
+
+test.each([130, 131, 500])(
+  "strict reading notices a repeat at frame %i, at the edge of a read or not",
+  async (at) => {
+    const stream = await openVdif(
+      virtualSource(900, FRAME, (slot) => stamped(0, slot < at ? slot : slot - 1)),
+      { verify: true, sampleRate: 32e6 },
+    );
+    for (let step = 0; step < at - 1; step++) await stampsAt(stream, step);
+    await expect(stream.readAt(8000 * (at - 1), 16_000)).rejects.toThrow(
+      `byte ${at * FRAME} of virtual is repeated`,
+    );
+  },
+);

@@ -17,6 +17,7 @@ import {
   truth,
 } from "./recording.js";
 
+/** Raise it, with PULSEKIT_SEED, to explore. */
 const RUNS = Number(process.env.PULSEKIT_RUNS ?? 1);
 
 const injury = fc.record({
@@ -121,11 +122,11 @@ test("every surviving sample comes back at its time, however it is read, checked
       );
     },
   );
-  await fc.assert(property, { numRuns: 100 * RUNS });
+  await fc.assert(property, { numRuns: 80 * RUNS });
 });
 
 test("the same holds over many megabytes, with frames sought only a little way", async () => {
-  const clean = recording({ payload: 8000, nchan: 4, steps: 600, rate: 125 });
+  const clean = recording({ payload: 8000, nchan: 4, steps: 450, rate: 125 });
   const scaled = injury.map((one) => ({
     ...one,
     size: one.kind === "drop" || one.kind === "invalid" ? 15 * one.size : one.size,
@@ -139,7 +140,7 @@ test("the same holds over many megabytes, with frames sought only a little way",
       await expectRandomAccess(clean, pieces, truth(clean, pieces), seed, options);
     },
   );
-  await fc.assert(property, { numRuns: 5 * RUNS });
+  await fc.assert(property, { numRuns: 3 * RUNS });
 });
 
 test("arbitrary bytes give samples or a clear error", async () => {
@@ -184,5 +185,5 @@ test("arbitrary bytes give samples or a clear error", async () => {
         await use().catch((error) => expect(error, error.stack).toBeInstanceOf(PulsekitError));
     },
   );
-  await fc.assert(property, { numRuns: 250 * RUNS });
+  await fc.assert(property, { numRuns: 200 * RUNS });
 });

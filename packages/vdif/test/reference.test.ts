@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { bytesSource, memorySink } from "@pkg/core";
 import { fileSource } from "@pkg/core/node";
 import { isVdif, openVdif, vdifInfo, writeVdif } from "@pkg/vdif";
@@ -87,6 +87,13 @@ describeShared("real recordings", () => {
     await expect(open("sample_mwa", { sampleRate: 1.28e6, tuningOffset: 0 })).rejects.toThrow(
       /no EDV 3 tuning/,
     );
+  });
+
+  test("no other format is taken for VDIF", () => {
+    const folder = sharedPath("data", "other");
+    const names = readdirSync(folder);
+    expect(names.length).toBeGreaterThan(5);
+    expect(names.filter((name) => isVdif(readFileSync(`${folder}/${name}`)))).toEqual([]);
   });
 
   test("the corrupt DRAO file gets a diagnosis", async () => {

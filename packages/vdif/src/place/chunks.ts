@@ -35,7 +35,8 @@ export class Chunks {
     this.source = source;
     this.framing = framing;
     this.#clock = clock;
-    this.size = Math.max(CHUNK_BYTES, 2 * framing.stride);
+    // Whole frames, so that they lie at the same places in every buffer.
+    this.size = framing.stride * Math.max(2, Math.floor(CHUNK_BYTES / framing.stride));
     this.count = Math.ceil(source.length / this.size);
   }
 

@@ -1,9 +1,9 @@
 import type { WarningHandler } from "@pkg/core";
 import { backwardFrame } from "../faults.js";
 import type { Recording } from "../recording.js";
-import { type Placed, threadPositions } from "./placed.js";
+import { firstBackward, type Placed, threadPositions } from "./placed.js";
 import { Route } from "./route.js";
-import { BACKWARD, FIRM, HOLED, UNUSABLE } from "./scan.js";
+import { FIRM, HOLED, UNUSABLE } from "./scan.js";
 
 /** Takes the frame whose header is at `bytes[at]`; `lane` is its thread's position among those asked for. */
 export type Take = (bytes: Uint8Array, at: number, step: number, lane: number, flags: number) => void;
@@ -81,10 +81,13 @@ export class SearchingFinder implements Finder {
         await this.#search(await this.route.around(page), choice, streaming);
       }
       for (const [chunk, placed] of choice.used) {
-        await this.#recording.chunks.use(chunk, ({ bytes }) =>
+        const { chunks } = this.#recording;
+        const furthest = await chunks.use(chunk, ({ bytes }) =>
           this.#handOver(bytes, chunk, placed, choice, take),
         );
-        if (streaming) this.#recording.chunks.readAhead(chunk);
+        if (this.#strict) await this.#reportStrictly(chunk, placed, to === this.steps ? Infinity : furthest);
+        else for (const [, fault] of placed.faults) this.#onFault(fault);
+        if (streaming) chunks.readAhead(chunk);
       }
     }
     return ranks;
@@ -112,7 +115,7 @@ export class SearchingFinder implements Finder {
   }
 
   #choose(chunk: number, placed: Placed, choice: Choice): void {
-    const { count, flags, threadId, offset } = placed.index;
+    const { count, flags, threadId } = placed.index;
     const { first, end, ranks } = choice;
     const { step } = placed;
     let chosen = false;
@@ -120,10 +123,6 @@ export class SearchingFinder implements Finder {
       const lane = this.#lanes[threadId[i]];
       if (step[i] < first || step[i] >= end || lane < 0 || flags[i] & UNUSABLE) continue;
       const slot = (step[i] - first) * this.#laneCount + lane;
-      if (this.#strict && (flags[i] & BACKWARD || ranks[slot] > 0)) {
-        const { source, chunks } = this.#recording;
-        this.#onFault(backwardFrame(source.name, chunk * chunks.size + offset[i]));
-      }
       const own = rank(flags[i]);
       if (own <= ranks[slot]) continue;
       if (own === BEST) choice.open--;
@@ -135,7 +134,8 @@ export class SearchingFinder implements Finder {
     if (chosen) choice.used.set(chunk, placed);
   }
 
-  #handOver(bytes: Uint8Array, chunk: number, placed: Placed, choice: Choice, take: Take): void {
+  /** Gives the offset of the furthest frame that was taken. */
+  #handOver(bytes: Uint8Array, chunk: number, placed: Placed, choice: Choice, take: Take): number {
     const { offset, flags } = placed.index;
     const { ranks, frame, end } = choice;
     const lanes = this.#laneCount;
@@ -148,6 +148,13 @@ export class SearchingFinder implements Finder {
         take(bytes, at, step, lane, flags[frame[slot]]);
       }
     }
-    for (const [at, fault] of placed.faults) if (!this.#strict || at <= furthest) this.#onFault(fault);
+    return furthest;
+  }
+
+  async #reportStrictly(chunk: number, placed: Placed, furthest: number): Promise<void> {
+    const { source, chunks } = this.#recording;
+    for (const [at, fault] of placed.faults) if (at <= furthest) this.#onFault(fault);
+    const at = firstBackward(placed, chunk > 0 ? await this.route.placed(chunk - 1) : undefined);
+    if (at >= 0 && at <= furthest) this.#onFault(backwardFrame(source.name, chunk * chunks.size + at));
   }
 }

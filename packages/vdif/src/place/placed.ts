@@ -41,6 +41,19 @@ function typicalStep({ count, flags }: FrameIndex, step: Float64Array): number |
   return undefined;
 }
 
+/** The offset of a chunk's first frame that does not come after the last of its thread, or −1. */
+export function firstBackward(placed: Placed, before: Placed | undefined): number {
+  const latest = new Map<number, number>();
+  for (const { index, step } of before ? [before, placed] : [placed]) {
+    for (let i = 0; i < index.count; i++) {
+      if (step[i] < 0 || index.flags[i] & UNUSABLE) continue;
+      if (index === placed.index && step[i] <= (latest.get(index.threadId[i]) ?? -1)) return index.offset[i];
+      latest.set(index.threadId[i], step[i]);
+    }
+  }
+  return -1;
+}
+
 /** `start` is the chunk's place in the file, and `positions` are those of the layout's threads. */
 export function place(
   index: FrameIndex,

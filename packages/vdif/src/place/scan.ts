@@ -1,6 +1,6 @@
 import type { Framing } from "../detect.js";
 import { SYNC_WORD } from "../extended.js";
-import { FILL_WORD, LEGACY_HEADER_BYTES, THREAD_IDS, type VdifHeader, wordAt } from "../header.js";
+import { FILL_WORD, LEGACY_HEADER_BYTES, THREAD_IDS, type VdifHeader, viewOf, wordAt } from "../header.js";
 
 /** Flagged invalid, or all fill. */
 export const INVALID = 1;
@@ -10,8 +10,6 @@ export const TRUNCATED = 2;
 export const HOLED = 4;
 /** Its time follows on from that of a neighbour in its thread, so it is not wild. */
 export const FIRM = 8;
-/** Its time is not after that of the frame before it in its thread. */
-export const BACKWARD = 16;
 export const UNUSABLE = INVALID | TRUNCATED;
 
 /** The headers that begin in a stretch of a file, in its order. */
@@ -28,48 +26,62 @@ export interface FrameIndex {
   readonly strayAt: number;
 }
 
-/** A run of fill is found if it is this long, or touches an end of its payload. */
-const FILL_PROBE_BYTES = 128;
+/** A run of fill is found if it is this long, a quarter of its payload, or touches an end of it. */
+const FILL_PROBE_BYTES = 256;
 
-/** The next place from `from` where the fields that never change in a recording match `template`'s, or −1. */
+/** What never changes in a recording: length and channels in word 2, depth and kind in word 3, and this flag. */
+const SIZE_BITS = 0x1fffffff;
+const CODING_SHIFT = 26;
+const LEGACY_BIT = 0x40000000;
+
+/** The next place from `from` where those fields match `template`'s, or −1. */
 export function nextHeader(bytes: Uint8Array, from: number, template: VdifHeader): number {
-  const size = template.words[2] & 0x1fffffff;
+  const size = template.words[2] & SIZE_BITS;
   const sizeByte = size & 255;
-  const coding = template.words[3] >>> 26;
+  const coding = template.words[3] >>> CODING_SHIFT;
   const legacy = +template.legacy;
   for (let at = from, last = bytes.length - LEGACY_HEADER_BYTES; at <= last; at++) {
-    if (bytes[at + 8] !== sizeByte || (wordAt(bytes, at + 8) & 0x1fffffff) !== size) continue;
+    if (bytes[at + 8] !== sizeByte || (wordAt(bytes, at + 8) & SIZE_BITS) !== size) continue;
     if (bytes[at + 15] >> 2 === coding && ((bytes[at + 3] >> 6) & 1) === legacy) return at;
   }
   return -1;
 }
 
-function fillFlag(bytes: Uint8Array, start: number, end: number): number {
-  let hit = wordAt(bytes, end - 4) === FILL_WORD;
-  for (let at = start; at < end && !hit; at += FILL_PROBE_BYTES)
-    hit = bytes[at] === 0x44 && wordAt(bytes, at) === FILL_WORD;
+function fillFlag(view: DataView, start: number, end: number): number {
+  const spacing = Math.min(FILL_PROBE_BYTES, Math.max(8, ((end - start) >> 4) << 2));
+  let hit = view.getInt32(end - 4, true) === FILL_WORD;
+  for (let at = start; at < end && !hit; at += spacing) hit = view.getInt32(at, true) === FILL_WORD;
   if (!hit) return 0;
-  for (let at = start; at < end; at += 4) if (wordAt(bytes, at) !== FILL_WORD) return HOLED;
+  for (let at = start; at < end; at += 4) if (view.getInt32(at, true) !== FILL_WORD) return HOLED;
   return INVALID;
 }
 
 /** Looks at the EDV 4 mask, if there is one. */
-function maskFlag(bytes: Uint8Array, at: number): number {
-  const length = Math.min(64, bytes[at + 18]);
-  if (length === 0 || wordAt(bytes, at + 20) >>> 0 !== SYNC_WORD) return 0;
+function maskFlag(view: DataView, at: number): number {
+  const length = Math.min(64, view.getUint8(at + 18));
+  if (length === 0 || view.getUint32(at + 20, true) !== SYNC_WORD) return 0;
   let present = 0;
-  for (let bit = 0; bit < length; bit++) present += (bytes[at + 24 + (bit >> 3)] >> (bit & 7)) & 1;
+  for (let bit = 0; bit < length; bit++) present += (view.getUint8(at + 24 + (bit >> 3)) >> (bit & 7)) & 1;
   return present === length ? 0 : present === 0 ? INVALID : HOLED;
 }
 
 /** What a whole frame's header and payload say of its validity. */
-export function validity(
-  bytes: Uint8Array,
-  at: number,
-  { edv, headerNbytes, frameNbytes }: VdifHeader,
-): number {
-  if (bytes[at + 3] > 127) return INVALID;
-  return fillFlag(bytes, at + headerNbytes, at + frameNbytes) | (edv === 4 ? maskFlag(bytes, at) : 0);
+export function validity(view: DataView, at: number, { edv, headerNbytes, frameNbytes }: VdifHeader): number {
+  if (view.getInt32(at, true) < 0) return INVALID;
+  return (
+    fillFlag(view, (at + headerNbytes) | 0, (at + frameNbytes) | 0) | (edv === 4 ? maskFlag(view, at) : 0)
+  );
+}
+
+/** Whether a header's first word marks a frame whose other fields mean nothing. */
+export function isBlank(word: number): boolean {
+  return (word | 0) < 0 || word === FILL_WORD;
+}
+
+function onlyBlanks(view: DataView, from: number, end: number, stride: number): boolean {
+  let at = from;
+  while (at < end && isBlank(view.getInt32(at, true))) at += stride;
+  return at === end;
 }
 
 const previous = new Int32Array(THREAD_IDS);
@@ -85,7 +97,7 @@ function markSequence({ count, second, frameNr, threadId, flags }: FrameIndex): 
     if (seconds === 0 ? frameNr[i] === frameNr[before] + 1 : seconds === 1 && frameNr[i] === 0) {
       flags[before] |= FIRM;
       flags[i] |= FIRM;
-    } else if (seconds < 0 || (seconds === 0 && frameNr[i] <= frameNr[before])) flags[i] |= BACKWARD;
+    }
   }
 }
 
@@ -99,30 +111,41 @@ export function scanFrames(
   framing: Framing,
   epochs: Int32Array,
 ): FrameIndex {
-  const { header, stride } = framing;
-  const { frameNbytes } = header;
+  const { header } = framing;
+  const [stride, frameNbytes] = [framing.stride | 0, header.frameNbytes | 0];
   // The slack is for frames that were cut short; more than that many in one stretch are passed over.
   const room = Math.ceil(Math.min(length, bytes.length) / frameNbytes) + 64;
   const table = new Int32Array(5 * room);
   const [offset, second, frameNr, threadId, flags] = [0, 1, 2, 3, 4].map((i) =>
     table.subarray(i * room, (i + 1) * room),
   );
+  const view = viewOf(bytes);
+  const last = bytes.length - LEGACY_HEADER_BYTES;
   let count = 0;
   let truncated = 0;
   let strayAt = -1;
   for (let at = nextHeader(bytes, 0, header), next = 0; at >= 0 && at < length; at = next) {
-    next = nextHeader(bytes, at + stride, header);
-    if (next !== at + stride) {
+    const time = view.getInt32(at, true);
+    const number = view.getInt32(at + 4, true);
+    const identity = view.getInt32(at + 12, true);
+    next = at + stride;
+    const inStep =
+      next <= last &&
+      ((view.getInt32(next + 8, true) ^ view.getInt32(at + 8, true)) & SIZE_BITS) === 0 &&
+      (view.getInt32(next + 12, true) ^ identity) >> CODING_SHIFT === 0 &&
+      ((view.getInt32(next, true) ^ time) & LEGACY_BIT) === 0;
+    if (!inStep) {
       next = nextHeader(bytes, at + LEGACY_HEADER_BYTES, header);
-      if (strayAt < 0 && next >= 0 && (next - at) % stride !== 0) strayAt = Math.min(next, at + frameNbytes);
+      if (strayAt < 0 && next >= 0 && !onlyBlanks(view, at + stride, next, stride))
+        strayAt = Math.min(next, at + frameNbytes);
     }
     const whole = at + frameNbytes <= (next < 0 ? bytes.length : next);
     if (!whole && ++truncated > 63) continue;
     offset[count] = at;
-    second[count] = epochs[bytes[at + 7] & 63] + (wordAt(bytes, at) & 0x3fffffff);
-    frameNr[count] = wordAt(bytes, at + 4) & 0xffffff;
-    threadId[count] = bytes[at + 14] | ((bytes[at + 15] & 3) << 8);
-    flags[count++] = whole ? validity(bytes, at, header) : TRUNCATED;
+    second[count] = epochs[(number >> 24) & 63] + (time & (LEGACY_BIT - 1));
+    frameNr[count] = number & 0xffffff;
+    threadId[count] = (identity >> 16) & (THREAD_IDS - 1);
+    flags[count++] = whole ? validity(view, at, header) : TRUNCATED;
   }
   const index = { count, offset, second, frameNr, threadId, flags, strayAt };
   markSequence(index);

@@ -1,4 +1,4 @@
-import { wordAt } from "../header.js";
+import { viewOf } from "../header.js";
 import type { Recording } from "../recording.js";
 import type { Finder, Take } from "./finder.js";
 import { threadPositions } from "./placed.js";
@@ -21,7 +21,9 @@ export class TrustingFinder implements Finder {
     this.#laneCount = threadIds.length;
     this.#stepBytes = layout.threadIds.length * stride;
     // Invalid frames may come before the first good one in its time step.
-    this.#start = layout.firstByte - Math.floor((layout.firstByte % this.#stepBytes) / stride) * stride;
+    const aligned = (layout.firstByte + header.frameNbytes) % stride === 0;
+    const skipped = aligned ? Math.floor((layout.firstByte % this.#stepBytes) / stride) : 0;
+    this.#start = layout.firstByte - skipped * stride;
     this.steps = Math.floor((source.length - this.#start + stride - header.frameNbytes) / this.#stepBytes);
   }
 
@@ -32,11 +34,12 @@ export class TrustingFinder implements Finder {
     for (let from = first; from < end; from += batch) {
       const length = Math.min(batch, end - from) * this.#stepBytes;
       const bytes = await source.read(this.#start + from * this.#stepBytes, length);
+      const view = viewOf(bytes);
       for (let at = 0; at < length; at += chunks.framing.stride) {
         const step = from + Math.floor(at / this.#stepBytes);
-        const lane = this.#lanes[(wordAt(bytes, at + 12) >> 16) & 1023];
+        const lane = this.#lanes[(view.getInt32(at + 12, true) >> 16) & 1023];
         const slot = (step - first) * this.#laneCount + lane;
-        const flags = validity(bytes, at, header);
+        const flags = validity(view, at, header);
         if (lane < 0 || flags & INVALID || found[slot]) continue;
         found[slot] = 1;
         take(bytes, at, step, lane, flags);

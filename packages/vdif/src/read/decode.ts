@@ -1,6 +1,7 @@
 import { codesPerSample, codesPerWord } from "../geometry.js";
-import { type VdifHeader, wordAt } from "../header.js";
+import { type VdifHeader, viewOf } from "../header.js";
 import { type LevelOptions, levelTable, linearLevels } from "../levels.js";
+import { EXPANDERS, pairTable, spread } from "./expand.js";
 import type { TakeSamples } from "./payloads.js";
 
 export type Decoded = Float32Array | Uint8Array | Uint16Array | Uint32Array;
@@ -8,143 +9,118 @@ export type Decoded = Float32Array | Uint8Array | Uint16Array | Uint32Array;
 /** Gives the function that decodes pieces of payloads into `out`, which is laid out [row, lane, column]. */
 export type Decoder = (out: Decoded) => TakeSamples;
 
-/** The values of each byte, two floats to a double, so that one move carries both. */
-function pairTable(levels: Float32Array, bps: number): Float64Array {
-  const perByte = 8 / bps;
-  const values = Float32Array.from(
-    { length: 256 * perByte },
-    (_, i) => levels[(Math.floor(i / perByte) >> ((i % perByte) * bps)) & (2 ** bps - 1)],
-  );
-  return new Float64Array(values.buffer);
+/** Remembers the view of the latest bytes, since frames come a chunk at a time. */
+function viewer(): (bytes: Uint8Array) => DataView {
+  let latest: Uint8Array | undefined;
+  let view: DataView;
+  return (bytes) => {
+    if (bytes !== latest) [latest, view] = [bytes, viewOf(bytes)];
+    return view;
+  };
 }
 
-type Expand = (
-  table: Float64Array,
-  bytes: Uint8Array,
-  from: number,
-  end: number,
-  out: Float64Array,
-  to: number,
-) => void;
-
-const expand4: Expand = (table, bytes, from, end, out, to) => {
-  let [i, o] = [from, to];
-  for (; i + 4 <= end; i += 4, o += 4) {
-    out[o] = table[bytes[i]];
-    out[o + 1] = table[bytes[i + 1]];
-    out[o + 2] = table[bytes[i + 2]];
-    out[o + 3] = table[bytes[i + 3]];
-  }
-  for (; i < end; i++) out[o++] = table[bytes[i]];
-};
-
-const expand2: Expand = (table, bytes, from, end, out, to) => {
-  for (let i = from, o = to; i < end; i++, o += 2) {
-    const entry = bytes[i] << 1;
-    out[o] = table[entry];
-    out[o + 1] = table[entry + 1];
-  }
-};
-
-const expand1: Expand = (table, bytes, from, end, out, to) => {
-  for (let i = from, o = to; i < end; i++, o += 4) {
-    const entry = bytes[i] << 2;
-    out[o] = table[entry];
-    out[o + 1] = table[entry + 1];
-    out[o + 2] = table[entry + 2];
-    out[o + 3] = table[entry + 3];
-  }
-};
-
-const EXPANDERS: Record<number, Expand | undefined> = { 1: expand1, 2: expand2, 4: expand4 };
-
 /** Any depth and choice of columns, a code at a time. */
-function anyDecoder(
+function codeDecoder(
   header: VdifHeader,
   lanes: number,
   columns: Int32Array,
   value: (code: number) => number,
 ): Decoder {
   const { bps } = header;
-  const [width, perWord, mask] = [codesPerSample(header), codesPerWord(header), 2 ** bps - 1];
-  return (out) => (bytes, at, from, count, row, lane) => {
-    for (let i = 0; i < count; i++) {
-      let o = ((row + i) * lanes + lane) * columns.length;
+  const [width, perWord, mask] = [codesPerSample(header), codesPerWord(header), (2 ** bps - 1) | 0];
+  const stride = lanes * columns.length;
+  return (out) => {
+    const look = viewer();
+    return (bytes, at, from, count, row, lane) => {
+      const view = look(bytes);
       for (let column = 0; column < columns.length; column++) {
-        const code = (from + i) * width + columns[column];
-        const word = (code / perWord) | 0;
-        out[o++] = value(((wordAt(bytes, at + 4 * word) >>> ((code - word * perWord) * bps)) & mask) >>> 0);
+        let o = row * stride + lane * columns.length + column;
+        for (let i = 0, code = from * width + columns[column]; i < count; i++, code += width, o += stride) {
+          const word = (code / perWord) | 0;
+          out[o] = value(
+            ((view.getInt32(at + 4 * word, true) >> ((code - word * perWord) * bps)) & mask) >>> 0,
+          );
+        }
       }
-    }
+    };
   };
 }
 
-/** Depths that divide a byte, a column at a time: for threads with few channels, and for subsets. */
+/** Gives `whole` the samples that fill whole words, `unit` to a word, and `ragged` those at the ends. */
+function byWords(unit: number, whole: TakeSamples, ragged: TakeSamples): TakeSamples {
+  return (bytes, at, from, count, row, lane) => {
+    const lead = Math.min(count, (unit - (from % unit)) % unit);
+    const body = count - lead - ((count - lead) % unit);
+    const done = lead + body;
+    if (lead > 0) ragged(bytes, at, from, lead, row, lane);
+    if (body > 0) whole(bytes, at, from + lead, body, row + lead, lane);
+    if (done < count) ragged(bytes, at, from + done, count - done, row + done, lane);
+  };
+}
+
+/** For samples of up to two bytes in several threads, or subsets of them: a column at a time. */
 function columnDecoder(
   header: VdifHeader,
   lanes: number,
   columns: Int32Array,
   levels: Float32Array,
+  slow: Decoder,
 ): Decoder {
   const { bps } = header;
-  const [rowBits, stride, mask] = [codesPerSample(header) * bps, lanes * columns.length, 2 ** bps - 1];
-  return (out) => (bytes, at, from, count, row, lane) => {
-    for (let column = 0; column < columns.length; column++) {
-      let bit = from * rowBits + columns[column] * bps;
-      let o = row * stride + lane * columns.length + column;
-      for (let i = 0; i < count; i++, bit += rowBits, o += stride)
-        out[o] = levels[(bytes[at + (bit >> 3)] >> (bit & 7)) & mask];
-    }
-  };
-}
-
-/** Whole bytes to runs of floats, where every column is wanted and the runs are long. */
-function runDecoder(header: VdifHeader, lanes: number, levels: Float32Array, narrow: Decoder): Decoder {
-  const { bps } = header;
-  const width = codesPerSample(header);
-  const perByte = 8 / bps;
-  const expand = EXPANDERS[bps];
-  const table = pairTable(levels, bps);
-  /** Samples that make whole bytes. */
-  const unit = Math.max(1, perByte / width);
+  const rowBits = (codesPerSample(header) * bps) | 0;
+  const stride = lanes * columns.length;
   return (out) => {
-    const ragged = narrow(out);
-    const floats = out as Float32Array;
-    // A pair of floats must lie on an 8-byte boundary to move as one.
-    const skew = (out.byteOffset / 4) % 2;
-    const pairs = new Float64Array(out.buffer, out.byteOffset - 4 * skew, (out.length + skew) >> 1);
-    const run = (bytes: Uint8Array, from: number, end: number, to: number) => {
-      if (expand && (to + skew) % 2 === 0) expand(table, bytes, from, end, pairs, (to + skew) / 2);
-      else if (bps === 8) for (let i = from, o = to; i < end; i++) floats[o++] = levels[bytes[i]];
-      else {
-        for (let i = from, o = to; i < end; i++) {
-          for (let shift = 0; shift < 8; shift += bps)
-            floats[o++] = levels[(bytes[i] >> shift) & (levels.length - 1)];
-        }
+    const look = viewer();
+    const whole: TakeSamples = (bytes, at, from, count, row, lane) => {
+      const byte = (at + ((from * rowBits) >> 3)) | 0;
+      for (let column = 0, to = row * stride + lane * columns.length; column < columns.length; column++) {
+        spread(
+          levels,
+          look(bytes),
+          byte,
+          count | 0,
+          columns[column] * bps,
+          rowBits,
+          out as Float32Array,
+          to + column,
+          stride,
+        );
       }
     };
-    if (lanes > 1) {
-      const rowBytes = width / perByte;
-      return (bytes, at, from, count, row, lane) => {
-        for (let i = 0, byte = at + from * rowBytes; i < count; i++, byte += rowBytes) {
-          run(bytes, byte, byte + rowBytes, ((row + i) * lanes + lane) * width);
-        }
-      };
-    }
-    return (bytes, at, from, count, row) => {
-      const lead = Math.min(count, (unit - (from % unit)) % unit);
-      const body = count - lead - ((count - lead) % unit);
-      const byte = at + ((from + lead) * width) / perByte;
-      if (lead > 0) ragged(bytes, at, from, lead, row, 0);
-      if (body > 0) run(bytes, byte, byte + (body * width) / perByte, (row + lead) * width);
-      if (lead + body < count)
-        ragged(bytes, at, from + lead + body, count - lead - body, row + lead + body, 0);
-    };
+    return byWords(32 / rowBits, whole, slow(out));
   };
 }
 
-/** Below this many values in a thread's sample, going by columns is faster than by runs. */
-const LEAST_RUN = 8;
+/** For all channels of one thread, or of threads whose samples are whole words: words to runs of floats. */
+function runDecoder(header: VdifHeader, lanes: number, levels: Float32Array, slow: Decoder): Decoder {
+  const { bps } = header;
+  const width = codesPerSample(header) | 0;
+  const rowBits = width * bps;
+  const expand = EXPANDERS[bps];
+  let table: Float64Array | undefined;
+  return (out) => {
+    table ??= pairTable(levels, bps);
+    const [look, ragged, values] = [viewer(), slow(out), table];
+    // A pair of floats must lie on an 8-byte boundary to move as one.
+    const skew = (out.byteOffset >> 2) & 1;
+    const pairs = new Float64Array(
+      out.buffer,
+      out.byteOffset - 4 * skew,
+      Math.floor((out.length + skew) / 2),
+    );
+    const whole: TakeSamples = (bytes, at, from, count, row, lane) => {
+      const to = (row * lanes + lane) * width + skew;
+      if (to & 1) return ragged(bytes, at, from, count, row, lane);
+      // One thread's samples make one run; among others, each sample is a run.
+      const runs = lanes === 1 ? 1 : count;
+      const length = ((lanes === 1 ? count : 1) * rowBits) >> 3;
+      for (let i = 0, byte = (at + ((from * rowBits) >> 3)) | 0; i < runs; i++, byte += length) {
+        expand(values, look(bytes), byte, byte + length, pairs, (to + i * lanes * width) >>> 1);
+      }
+    };
+    return rowBits < 32 ? byWords(32 / rowBits, whole, ragged) : whole;
+  };
+}
 
 /** Decodes `channels` of each of `lanes` threads to levels or, with `raw`, to the codes as stored. */
 export function decoder(
@@ -155,17 +131,21 @@ export function decoder(
 ): Decoder {
   const { bps, complexData, nchan } = header;
   const columns = Int32Array.from(complexData ? channels.flatMap((c) => [2 * c, 2 * c + 1]) : channels);
-  if (options.raw) return anyDecoder(header, lanes, columns, (code) => code);
+  if (options.raw) return codeDecoder(header, lanes, columns, (code) => code);
   const levels = levelTable(header, options);
   if (!levels) {
     const { zero, scale } = linearLevels(bps, options.twosComplement);
     const sign = options.twosComplement ? 2 ** (bps - 1) : 0;
-    return anyDecoder(header, lanes, columns, (code) => (((code ^ sign) >>> 0) - zero) / scale);
+    return codeDecoder(header, lanes, columns, (code) => (((code ^ sign) >>> 0) - zero) / scale);
   }
-  if (8 % bps !== 0) return anyDecoder(header, lanes, columns, (code) => levels[code]);
-  const narrow = columnDecoder(header, lanes, columns, levels);
-  const all = channels.length === nchan && channels.every((channel, i) => channel === i);
-  return all && (lanes === 1 || columns.length >= LEAST_RUN)
-    ? runDecoder(header, lanes, levels, narrow)
-    : narrow;
+  const slow = codeDecoder(header, lanes, columns, (code) => levels[code]);
+  if (8 % bps !== 0) return slow;
+  const rowBits = codesPerSample(header) * bps;
+  if (isEveryChannel(channels, nchan) && (lanes === 1 || rowBits >= 32))
+    return runDecoder(header, lanes, levels, slow);
+  return rowBits <= 16 ? columnDecoder(header, lanes, columns, levels, slow) : slow;
+}
+
+export function isEveryChannel(channels: readonly number[], nchan: number): boolean {
+  return channels.length === nchan && channels.every((channel, i) => channel === i);
 }

@@ -58,11 +58,12 @@ async function survey(
   const errors = findClockErrors(sample, threadIds, Math.max(leastRate(sample.all), claimed / 2));
   const start = sample.head.find(({ threadId, firm }) => firm && errors.get(threadId) === 0)?.second ?? 0;
   const correct = (frames: readonly Sighting[]) =>
-    frames.flatMap((frame) => {
-      const error = errors.get(frame.threadId);
-      if (error === undefined) return [];
-      return error === 0 ? [frame] : [{ ...frame, second: trueSecond(frame.second, error, start) }];
-    });
+    frames
+      .filter(({ threadId }) => errors.has(threadId))
+      .map((frame) => {
+        const error = errors.get(frame.threadId);
+        return error ? { ...frame, second: trueSecond(frame.second, error, start) } : frame;
+      });
   const look = async (chunk: number) => correct(await sightings(chunks, chunk));
   const [head, tail] = [correct(sample.head), correct(sample.tail)];
   if (head.length === 0 || tail.length === 0) return thorough ? unordered(source.name) : undefined;
@@ -110,12 +111,10 @@ async function survey(
 
   const wild = seen.find((frame) => !placed(frame));
   const clockErrors = threadIds.map((id) => errors.get(id) ?? 0);
-  const firstOffsets = new Map(
-    seen
-      .filter(placed)
-      .reverse()
-      .map(({ threadId, offset }) => [threadId, offset]),
-  );
+  const firstOffsets = new Map<number, number>();
+  for (const frame of seen) {
+    if (!firstOffsets.has(frame.threadId) && placed(frame)) firstOffsets.set(frame.threadId, frame.offset);
+  }
   return {
     threadIds,
     clockErrors,
@@ -130,7 +129,7 @@ async function survey(
     regular,
     searchBytes: Math.max(searchBytes, 2 * sample.burstBytes + chunks.size),
     faults: [
-      ...endFault(source, framing, firstByte, lastByte),
+      ...(await endFault(source, framing, firstByte, lastByte)),
       ...clockFault(threadIds, clockErrors),
       ...(wild ? [wildFrame(source.name, wild.offset)] : []),
     ],

@@ -23,10 +23,16 @@ export interface Rate {
   readonly warning?: Warning;
 }
 
+/** Among this many of the highest numbers there is surely a true one. */
+const HIGHEST_FRAMES = 512;
+
 /** One more than the highest frame number, leaving out lone numbers far above the rest. */
 export function leastRate(frames: readonly Sighting[]): number {
+  const sorted = new Int32Array(frames.length).map((_, i) => frames[i].frameNr).sort();
+  const floor = sorted[Math.max(0, sorted.length - HIGHEST_FRAMES)];
   const owners = new Map<number, Sighting | "many">();
   for (const frame of frames) {
+    if (frame.frameNr < floor) continue;
     const owner = owners.get(frame.frameNr) ?? frame;
     const same = owner !== "many" && owner.second === frame.second && owner.threadId === frame.threadId;
     owners.set(frame.frameNr, same ? frame : "many");
@@ -42,7 +48,9 @@ export function weigh(frames: readonly Sighting[]): Evidence {
   for (const { second, frameNr } of frames) {
     if (frameNr >= least) continue;
     const span = spans.get(second) ?? { low: frameNr, high: frameNr };
-    spans.set(second, { low: Math.min(span.low, frameNr), high: Math.max(span.high, frameNr) });
+    span.low = Math.min(span.low, frameNr);
+    span.high = Math.max(span.high, frameNr);
+    spans.set(second, span);
   }
   const ended = [...spans].filter(([second]) => (spans.get(second + 1)?.low ?? least) <= least / 10);
   return {

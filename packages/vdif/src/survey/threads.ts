@@ -73,7 +73,14 @@ export function findClockErrors(
     const beside =
       lead < Math.abs(error) * frameRate && lead <= Math.max(1, (Math.abs(error) * frameRate) / 2);
     const atBothEnds = apart(trusted(tails.get(id)).at(-1), referenceTail.at(-1)) === error;
-    return beside && (atBothEnds || Math.abs(error) > SURELY_WRONG) ? error : 0;
+    let before = 0;
+    const agreeing = head.filter((frame) => {
+      while (referenceHead[before + 1]?.offset < frame.offset) before++;
+      return apart(frame, referenceHead[before]) === error;
+    });
+    // Long bursts that are cut off at both ends of a file mimic a small error, but only there.
+    const throughout = atBothEnds && agreeing.length >= 0.8 * head.length;
+    return beside && (throughout || Math.abs(error) > SURELY_WRONG) ? error : 0;
   });
   const votes = (error: number) => errors.filter((other) => other === error).length;
   const truncated =
