@@ -1,14 +1,23 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { describe, onTestFinished } from "vitest";
 
 const PYTHON = "/usr/bin/python3";
+const onPath = (name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
+export const CHROMIUM =
+  process.env.PULSEKIT_CHROMIUM ??
+  ["chromium", "chromium-browser", "google-chrome"].flatMap(onPath).find(existsSync) ??
+  "chromium";
 const PROBES = {
+  chromium: [CHROMIUM, ["--version"]],
   numpy: [PYTHON, ["-c", "import numpy"]],
   astropy: [PYTHON, ["-c", "import astropy"]],
   fitsverify: ["fitsverify", ["-h"]],
+  script: ["script", ["--version"]],
+  // Only the one that .ci/slurm starts: tests must not submit to a real cluster.
+  slurm: ["sh", ["-c", '[ "$SLURM_CONF" = "$PULSEKIT_SLURM/slurm.conf" ] && sinfo']],
 };
 
 /** A suite that needs an outside program: skipped visibly without it, or failed if PULSEKIT_REQUIRE_TOOLS is 1. */

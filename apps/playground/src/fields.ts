@@ -53,6 +53,7 @@ const GROUPS: Record<Field["group"], Omit<Field, "group">[]> = {
     field("edge-freq", "edgeFrequencyHz", "Band edges", parseFrequencies, "instead of centres"),
     field("sideband", "sideband", "Sideband", parseSidebands, "U, L or a list"),
     field("pol", "polarization", "Polarisations", parsePolarizations, "L,R or X,Y"),
+    field("sample-rate", "sampleRateHz", "Sample rate", parseFrequency, "from the file"),
   ],
   job: [
     field("period", "periodSeconds", "Period", parseDuration, "if no polyco", "fold"),
@@ -67,14 +68,14 @@ const GROUPS: Record<Field["group"], Omit<Field, "group">[]> = {
   more: [
     field("zap", "zapHz", "Zap ranges", parseFrequencyRanges, "such as 1400-1410"),
     field("zap-sk", "zapSk", "Zap by kurtosis", parseNumber, "sigma, such as 3"),
-    field("sample-rate", "sampleRateHz", "Sample rate", parseFrequency, "MHz"),
+
     field("pulsar", "pulsar", "Pulsar in polyco", asText, "if it has several"),
     field("source", "source", "Source name", asText),
     field("telescope", "telescope", "Telescope", asText),
     field("ra", "rightAscension", "Right ascension", asText, "hh:mm:ss.s"),
     field("dec", "declination", "Declination", asText, "±dd:mm:ss"),
     field("input-channels", "inputChannels", "Mark 5B channels", parseNumber),
-    field("input-bits", "inputBits", "Mark 5B bits", parseNumber, "1 or 2"),
+    field("input-bits", "inputBits", "Bits a sample", parseNumber, "from the file"),
     field("reference-time", "referenceTime", "Mark 5B date", asText, "within 500 days"),
     field("twos-complement", "twosComplement", "Two’s complement"),
     field("ignore-leap-seconds", "ignoreLeapSeconds", "Ignore leap seconds"),
@@ -103,7 +104,8 @@ export function filledFields({ settings, predictor }: Inputs): [Field, string][]
 
 /** A library's message, with the options that it names called by their labels. */
 export function inPageTerms(message: string): string {
-  return message.replace(/`(\w+)`/g, (_, option: string) => {
-    return `“${FIELDS.find((one) => optionOf(one) === option)?.label ?? option}”`;
+  return message.replace(/(?:a (?=`polyco`))?`(\w+)`/g, (_, option: string) => {
+    const label = FIELDS.find((one) => optionOf(one) === option)?.label;
+    return option === "polyco" ? "a polyco" : `“${label ?? option}”`;
   });
 }

@@ -1,19 +1,16 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, extname, join } from "node:path";
+import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { CHROMIUM } from "../../../test/support/tools.js";
 
 export const dist = fileURLToPath(new URL("../dist", import.meta.url));
 
-const onPath = (name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
-export const executablePath =
-  process.env.PULSEKIT_CHROMIUM ??
-  ["chromium", "chromium-browser", "google-chrome"].flatMap(onPath).find(existsSync);
-
-export const launch = () =>
+const launch = () =>
   chromium.launch({
-    executablePath,
+    executablePath: CHROMIUM,
     args: [
       "--disable-gpu",
       "--disable-quic",
@@ -45,7 +42,7 @@ export async function serve() {
 }
 
 /** A fresh tab, with a list of all that it should never do: log, throw, open a dialog or ask another site. */
-export async function openTab(browser, url, options = {}) {
+async function openTab(browser, url, options = {}) {
   const context = await browser.newContext({
     permissions: ["clipboard-read", "clipboard-write"],
     ...options,
@@ -64,6 +61,26 @@ export async function openTab(browser, url, options = {}) {
   return { page, context, complaints };
 }
 
+/** Gives a suite a browser and a site. Its tests open tabs, and fail if a tab has anything to complain of. */
+export function useBrowser() {
+  const session = {};
+  beforeAll(async () => {
+    [session.browser, session.site] = await Promise.all([launch(), serve()]);
+  });
+  afterAll(async () => {
+    await session.browser?.close();
+    session.site?.close();
+  });
+  return async (fragment = "", { url = session.site.url, ...options } = {}) => {
+    const { page, context, complaints } = await openTab(session.browser, url + fragment, options);
+    onTestFinished(async () => {
+      await context.close();
+      expect(complaints).toEqual([]);
+    });
+    return page;
+  };
+}
+
 /** Waits until the picture is the finished result of the settings in the form. */
 export const finished = (page) => page.waitForSelector('#status[data-final="true"]');
 
@@ -75,4 +92,14 @@ export const showView = (page, name) => page.getByRole("tab", { name }).click();
 export async function download(page, name) {
   const [file] = await Promise.all([page.waitForEvent("download"), press(page, name)]);
   return readFileSync(await file.path());
+}
+
+export const pick = (page, ...paths) => page.setInputFiles("#recordings", paths);
+
+export async function copied(page, title) {
+  await showView(page, "Code");
+  const snippet = page.getByRole("region", { name: title });
+  await snippet.getByRole("button", { name: "Copy" }).click();
+  await snippet.getByRole("button", { name: "Copied" }).waitFor();
+  return page.evaluate(() => navigator.clipboard.readText());
 }

@@ -33,7 +33,7 @@ export function Chart({ title, panel, zoom, focus, size }: Props) {
   const plotter = useRef<Plotter>();
   const series = "series" in panel ? panel.series : [];
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: only another number of lines needs another plot
+  // Only another number of lines needs another plot.
   useLayoutEffect(() => {
     const element = target.current;
     if (!element) return;
@@ -52,7 +52,6 @@ export function Chart({ title, panel, zoom, focus, size }: Props) {
       made.destroy();
     };
   }, [series.length]);
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a new theme needs new paint
   useLayoutEffect(
     () => plotter.current?.show(panel, x.value, y.value),
     [panel, x.value, y.value, dark.value],

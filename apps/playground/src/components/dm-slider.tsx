@@ -10,7 +10,7 @@ const REACH_TURNS = 4;
 
 export function DmSlider({ picture }: { picture: Picture }) {
   const { sweep } = picture;
-  if (!sweep) return <p class="note">Give the band’s sky frequencies to see and remove dispersion.</p>;
+  if (!sweep) return <p class="note">The DM slider needs several channels with sky frequencies.</p>;
   const anchor = anchorDm.value ?? picture.dm;
   const value = dm.value ?? picture.dm;
   const widest =
@@ -55,8 +55,8 @@ export function DmSlider({ picture }: { picture: Picture }) {
       </div>
       <p class="note">
         {value === 0
-          ? "Nothing is corrected: free electrons on the way delay each frequency by 4.15 ms × DM ÷ (frequency in GHz)²."
-          : `Undoing a delay of ${formatDuration(rounded(delay, 3))}${turns}, between ${formatFrequency(rounded(sweep.high, 6))} and ${formatFrequency(rounded(sweep.low, 6))}. At the right DM the pulse stands upright.`}
+          ? "Free electrons on the way delay each frequency by 4.15 ms × DM ÷ (frequency in GHz)²."
+          : `Drag until the pulse stands upright. This undoes a delay of ${formatDuration(rounded(delay, 3))}${turns}, between ${formatFrequency(rounded(sweep.high, 6))} and ${formatFrequency(rounded(sweep.low, 6))}.`}
       </p>
     </div>
   );

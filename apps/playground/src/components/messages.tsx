@@ -1,5 +1,6 @@
 import { formatDuration } from "@pkg/pipeline";
 import { inPageTerms } from "../fields.js";
+import { errors } from "../state/session.js";
 import type { Task } from "../state/task.js";
 
 export function ErrorText({ id, message }: { id?: string; message?: string }) {
@@ -58,6 +59,11 @@ export function TaskStatus<T>({ task, label, again }: { task: Task<T>; label: st
       )}
     </>
   );
+}
+
+export function Unread() {
+  const [problem] = Object.values(errors.value);
+  return problem ? <ErrorText message={problem} /> : <p class="empty">Reading…</p>;
 }
 
 export function NoRecording() {

@@ -53,13 +53,16 @@ export class Plotter {
       const [from, to] = name === "x" ? this.#x : this.#y;
       return [placeAt(this.#panel[name], from), placeAt(this.#panel[name], to)];
     };
+    // Reversed, here and in `show`, so that the first series is drawn on top.
     const lines = isImage(panel)
       ? [{ paths: () => null, points: { show: false } }]
-      : panel.series.map((_, i) => ({
-          stroke: color(`series-${i}`),
-          width: i ? 1.1 : 1.4,
-          points: { show: false },
-        }));
+      : panel.series
+          .map((_, i) => ({
+            stroke: color(`series-${i}`),
+            width: i ? 1.1 : 1.4,
+            points: { show: false },
+          }))
+          .reverse();
     const options: uPlot.Options = {
       width: target.clientWidth,
       height: target.clientHeight,
@@ -101,7 +104,7 @@ export class Plotter {
       const lines = panel.series.map(({ values }) =>
         Array.from(values, (value) => (Number.isNaN(value) ? null : value)),
       );
-      this.#plot.setData([panel.positions, ...lines]);
+      this.#plot.setData([panel.positions, ...lines.reverse()]);
     }
   }
 
@@ -128,21 +131,33 @@ export class Plotter {
     this.#plot.destroy();
   }
 
+  /** Averages columns where there are more than pixels: dropping some could drop a narrow pulse. */
+  #narrowed(width: number): HTMLCanvasElement | OffscreenCanvas {
+    if (width < 1 || width >= this.#bitmap.width) return this.#bitmap;
+    const canvas = new OffscreenCanvas(width, this.#bitmap.height);
+    const context = canvas.getContext("2d");
+    if (context) context.imageSmoothingQuality = "high";
+    context?.drawImage(this.#bitmap, 0, 0, width, canvas.height);
+    return canvas;
+  }
+
   #paint({ ctx, bbox }: uPlot): void {
     if (!isImage(this.#panel) || this.#bitmap.width === 0) return;
-    const { columns, rows } = this.#panel;
+
     const [[left, right], [bottom, top]] = [this.#x, this.#y];
     const target = [bbox.left, bbox.top, bbox.width, bbox.height] as const;
     ctx.save();
     ctx.fillStyle = color("no-data")();
     ctx.fillRect(...target);
     ctx.imageSmoothingEnabled = false;
+    const source = this.#narrowed(Math.floor(bbox.width / (right - left)));
+    const { width, height } = source;
     ctx.drawImage(
-      this.#bitmap,
-      left * columns,
-      (1 - top) * rows,
-      (right - left) * columns,
-      (top - bottom) * rows,
+      source,
+      left * width,
+      (1 - top) * height,
+      (right - left) * width,
+      (top - bottom) * height,
       ...target,
     );
     ctx.restore();

@@ -27,7 +27,9 @@ function FieldInput({ field }: { field: Field }) {
           <input
             {...common}
             value={text}
-            placeholder={hint ?? understood.value?.plan?.defaults[name]}
+            placeholder={
+              hint ?? understood.value?.plan?.defaults[name] ?? (field.group === "job" ? "automatic" : "")
+            }
             autocomplete="off"
             autocapitalize="off"
             spellcheck={false}
@@ -97,7 +99,7 @@ export function SettingsForm() {
     <form class="settings" aria-label="Settings" onSubmit={submit}>
       <h2>Frequency layout</h2>
       <Fields fields={fieldsOf("layout")} />
-      {understood.value?.layout && (
+      {understood.value?.layout && recordings.value.length > 0 && (
         <details id="layout" class="understood" open={!preset.value}>
           <summary>{understood.value.layout[0]}</summary>
           {understood.value.layout.slice(1).map((line) => (

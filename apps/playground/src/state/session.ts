@@ -17,7 +17,7 @@ import {
   settings,
   view,
 } from "./inputs.js";
-import { clearResult, drawAt, job, runJob, upToDate, upToDateButDm } from "./result.js";
+import { clearResult, drawAt, job, runJob, shown, upToDate, upToDateButDm } from "./result.js";
 import { Task } from "./task.js";
 
 /** Milliseconds of quiet after typing or sliding before work starts. */
@@ -25,7 +25,7 @@ const SETTLE = 250;
 
 /** Simulating a preset, or sorting dropped files. */
 export const loading = new Task<Omit<Inputs, "settings"> & { settings?: Settings }>();
-export const understanding = new Task<Understanding>();
+export const understanding = new Task<Understanding & { inputs: Inputs }>();
 /** The DM around which the slider runs: the last one that did not come from the slider. */
 export const anchorDm = signal<number | undefined>(undefined);
 const simulated = new Map<SimulationPreset, Inputs>();
@@ -58,7 +58,11 @@ export const dm = computed(() => {
 
 function check(): Promise<Understanding | undefined> {
   clearTimeout(checking);
-  return understanding.start((api) => api.understand(inputs.value, preset.value));
+  const asked = inputs.value;
+  return understanding.start(async (api) => ({
+    ...(await api.understand(asked, preset.value)),
+    inputs: asked,
+  }));
 }
 
 export function run(): void {
@@ -73,7 +77,8 @@ export function setDm(text: string): void {
   clearTimeout(refinement);
   refinement = setTimeout(() => {
     if (!upToDateButDm.value) return;
-    if (job.progress.value || !upToDate.value) void runJob();
+    if (upToDate.value && shown.value?.fraction === 1) job.cancel();
+    else void runJob();
   }, SETTLE);
 }
 
@@ -125,7 +130,9 @@ async function takeFiles(files: Omit<Inputs, "settings">): Promise<void> {
   anchorDm.value = dm.value;
   if (found?.plan) run();
   else if (found && recordings.value.length === 0) view.value = "phase";
-  else if (found?.summary && view.value === "pulse") view.value = "spectrum";
+  else if (found?.summary && view.value === "pulse") {
+    view.value = found.layout ? "spectrum" : "health";
+  }
 }
 
 export async function addFiles(files: readonly File[]): Promise<void> {

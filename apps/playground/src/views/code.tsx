@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { useRef } from "preact/hooks";
 import { NoRecording } from "../components/messages.js";
-import { address, recordings } from "../state/inputs.js";
+import { address, inputs, recordings } from "../state/inputs.js";
 import { understood } from "../state/session.js";
 
 function Snippet({ title, text, note }: { title: string; text: string; note: string }) {
@@ -33,6 +33,7 @@ function Snippet({ title, text, note }: { title: string; text: string; note: str
 export function CodeView() {
   const plan = understood.value?.plan;
   if (recordings.value.length === 0) return <NoRecording />;
+  if (understood.value?.inputs !== inputs.value) return <p class="empty">Reading the settings…</p>;
   if (!plan) return <p class="empty">The code appears once the settings make a job that can run.</p>;
   return (
     <>

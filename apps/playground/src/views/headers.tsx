@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { useRef } from "preact/hooks";
 import { type Fact, Facts, formatBytes } from "../components/facts.js";
-import { ErrorText, NoRecording, TaskStatus } from "../components/messages.js";
+import { ErrorText, NoRecording, TaskStatus, Unread } from "../components/messages.js";
 import { inputs, recordings } from "../state/inputs.js";
 import { understood } from "../state/session.js";
 import type { frames } from "../worker/inspect.js";
@@ -126,7 +126,7 @@ function Keywords() {
 export function HeadersView() {
   const summary = understood.value?.summary;
   if (recordings.value.length === 0) return <NoRecording />;
-  if (summary?.kind !== "recording") return <p class="empty">The recording has not been read.</p>;
+  if (summary?.kind !== "recording") return <Unread />;
   return summary.format === "vdif" ? (
     <Frames bytes={summary.bytes} frameBytes={Number(summary.details.frameBytes)} />
   ) : (

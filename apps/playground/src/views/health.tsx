@@ -1,6 +1,6 @@
 import { type FileSummary, formatDuration, formatFrequency } from "@pkg/pipeline";
 import { type Fact, Facts, formatBytes } from "../components/facts.js";
-import { NoRecording } from "../components/messages.js";
+import { NoRecording, Unread } from "../components/messages.js";
 import { recordings } from "../state/inputs.js";
 import { understood } from "../state/session.js";
 import { VdifHealth } from "./vdif-health.js";
@@ -32,7 +32,7 @@ function summaryFacts(summary: FileSummary): Fact[] {
 export function HealthView() {
   const summary = understood.value?.summary;
   if (recordings.value.length === 0) return <NoRecording />;
-  if (!summary) return <p class="empty">The recording has not been read.</p>;
+  if (!summary) return <Unread />;
   return (
     <>
       <section class="card" aria-label="Summary">

@@ -5,11 +5,11 @@ import { DmSlider } from "../components/dm-slider.js";
 import { type Fact, Facts, rounded } from "../components/facts.js";
 import { ErrorText, NoRecording, Running, TaskStatus, Warnings } from "../components/messages.js";
 import { WHOLE } from "../components/plotter.js";
-import { kindOf } from "../fields.js";
+import { inPageTerms, kindOf } from "../fields.js";
 import { download, type Format, saving } from "../state/downloads.js";
 import { edits, preset, recordings, settings } from "../state/inputs.js";
 import { job, shown, upToDate, upToDateButDm } from "../state/result.js";
-import { errors, loading, loadPreset, run } from "../state/session.js";
+import { errors, loading, loadPreset, run, understood } from "../state/session.js";
 import type { Picture } from "../worker/viewer.js";
 
 const FORMATS: Record<Picture["kind"], Partial<Record<Format, string>>> = {
@@ -26,21 +26,42 @@ const isFinal = () =>
   shown.value.dm === shown.value.picture.dm &&
   !job.progress.value;
 
+function manner(): string {
+  const summary = understood.value?.summary;
+  return summary?.kind === "recording" && !summary.detected ? " coherently" : "";
+}
+
 function statusText(): string {
-  if (Object.keys(errors.value).length) return "The settings need attention: see the message beside them.";
   if (!shown.value) return job.cancelled.value ? "Cancelled." : "Ready.";
   const { fraction, dm, picture } = shown.value;
-  if (!upToDateButDm.value) return "The settings have changed since this result.";
+  if (!upToDateButDm.value || (!picture.sweep && !upToDate.value))
+    return "The settings have changed since this result.";
   if (fraction < 1) return `Stopped at ${Math.floor(100 * fraction)}%: this is a partial result.`;
   if (dm !== picture.dm)
     return `Channels shifted from DM ${dm}; the smearing within each is not yet removed.`;
-  return dm ? `Done, dedispersed at DM ${dm}.` : "Done, with no dedispersion.";
+  return dm ? `Done: dedispersed${manner()} at DM ${dm}.` : "Done, with no dedispersion.";
+}
+
+function showProblem(): void {
+  document.querySelector(":is(.source, .settings) .error")?.scrollIntoView({ block: "center" });
+  document.querySelector<HTMLElement>('.settings [aria-invalid="true"]')?.focus();
 }
 
 function Status() {
   const refining = shown.value?.fraction === 1 && upToDateButDm.value;
   const verb = kindOf(settings.value) === "fold" ? "Folding" : "Dedispersing";
-  if (job.progress.value) return <Running task={job} label={refining ? "Refining" : verb} />;
+  if (job.progress.value) return <Running task={job} label={refining ? `Refining${manner()}` : verb} />;
+  const [problem] = Object.values(errors.value);
+  if (problem) {
+    return (
+      <div class="running">
+        <span class="bad">{inPageTerms(problem)}</span>
+        <button type="button" onClick={showProblem}>
+          Show where
+        </button>
+      </div>
+    );
+  }
   return (
     <div class="running" id="status" data-final={isFinal()}>
       <span role="status">{statusText()}</span>
@@ -54,22 +75,25 @@ function Status() {
 }
 
 function measurements(picture: Picture): Fact[] {
-  const { snr, peakPhase, peakBin, width } = picture.panels.stats;
+  const { snr, integratedSnr, peakPhase, peakBin, width } = picture.panels.stats;
   const found = (text: string) => (snr >= DETECTION_SNR ? text : "–");
-  const first: Fact = ["Peak S/N", snr.toFixed(1)];
+  const first: Fact[] = [
+    ["Peak S/N", snr.toFixed(1)],
+    ["Integrated S/N", found(integratedSnr.toFixed(1))],
+  ];
   if (picture.kind === "fold") {
     return [
-      first,
+      ...first,
       ["Peak phase", found(peakPhase.toFixed(4))],
-      ["Width at half height", found(formatDuration(rounded(width * picture.period, 3)))],
+      ["Width (FWHM)", found(formatDuration(rounded(width * picture.period, 3)))],
       ["Period", formatDuration(rounded(picture.period, 7))],
     ];
   }
   return [
-    first,
+    ...first,
     ["Peak at", found(formatDuration(rounded((peakBin + 0.5) / picture.sampleRate, 5)))],
-    ["Width at half height", found(formatDuration(rounded(width * picture.duration, 3)))],
-    ["Time step shown", formatDuration(rounded(1 / picture.sampleRate, 4))],
+    ["Width (FWHM)", found(formatDuration(rounded(width * picture.duration, 3)))],
+    ["Time step", formatDuration(rounded(1 / picture.sampleRate, 4))],
   ];
 }
 
@@ -95,12 +119,17 @@ function Charts({ picture }: { picture: Picture }) {
   const shared = { zoom: useSignal(WHOLE), focus: picture.panels.stats.peakPhase };
   if (picture.kind === "fold") {
     const { profile, byChannel, bySubint } = picture.panels;
+    const againstTime = <Chart title="Phase against time" panel={bySubint} size="tall" {...shared} />;
     return (
       <div class="charts">
         <Chart title="Profile" panel={profile} size="short" {...shared} />
-        <Chart title="Phase against frequency" panel={byChannel} size="tall" {...shared} />
+        {byChannel.rows > 1 ? (
+          <Chart title="Phase against frequency" panel={byChannel} size="tall" {...shared} />
+        ) : (
+          againstTime
+        )}
         <Summary picture={picture} />
-        <Chart title="Phase against time" panel={bySubint} size="tall" {...shared} />
+        {byChannel.rows > 1 && againstTime}
       </div>
     );
   }
@@ -124,11 +153,14 @@ export function PulseView() {
   if (recordings.value.length === 0) {
     if (!simulating) return <NoRecording />;
     return (
-      <TaskStatus
-        task={loading}
-        label="Simulating a recording"
-        again={() => loadPreset(simulating, edits.value)}
-      />
+      <>
+        <TaskStatus task={loading} label="Simulating" again={() => loadPreset(simulating, edits.value)} />
+        <p class="card empty">
+          Making a telescope’s recording: a polarised pulse is hidden in noise, dispersed as by the gas
+          between the stars, and sampled with two bits. Then the page finds it again, as it would in your own
+          file.
+        </p>
+      </>
     );
   }
   const picture = shown.value?.picture;

@@ -87,20 +87,24 @@ export function VdifHealth() {
   const basis = [
     asked.recordings,
     settings["sample-rate"],
+    settings["input-bits"],
     settings["twos-complement"],
     settings["ignore-leap-seconds"],
   ];
   const { value: check, again } = task.use(basis, (api, report) => api.health(asked, report));
   if (!check) return <TaskStatus task={task} label="Scanning every frame" again={again} />;
   const { damaged, missingFraction, strayBytes, threads, timeline, info } = check;
-  const stray = strayBytes ? `, and ${strayBytes} bytes belong to no frame` : "";
+  const faults = [
+    missingFraction && `${percent(missingFraction)} of the frames are missing`,
+    strayBytes && `${strayBytes} bytes belong to no frame`,
+  ];
   const columns = Object.keys(COUNTS) as (keyof typeof COUNTS)[];
   return (
     <>
       <section class="card" aria-label="Threads">
         <h3 class={damaged ? "bad" : "good"}>
           {damaged
-            ? `Damaged: ${percent(missingFraction)} of the frames are missing${stray}`
+            ? `Damaged: ${faults.filter(Boolean).join(", and ") || "see below"}`
             : "Healthy: every frame is in its place"}
         </h3>
         <div class="scroll">

@@ -11,8 +11,8 @@ import type { Report } from "./run.js";
 const lenient = (inputs: Inputs) => parseFields(inputs, () => {});
 
 function vdifOptions(inputs: Inputs) {
-  const { sampleRateHz, twosComplement, ignoreLeapSeconds } = lenient(inputs);
-  return { sampleRate: sampleRateHz, twosComplement, ignoreLeapSeconds };
+  const { sampleRateHz, inputBits, twosComplement, ignoreLeapSeconds } = lenient(inputs);
+  return { sampleRate: sampleRateHz, bps: inputBits, twosComplement, ignoreLeapSeconds };
 }
 
 export function health(inputs: Inputs, report: Report) {

@@ -4,9 +4,11 @@ import type { Inputs } from "../fields.js";
 import { durationText } from "./prepare.js";
 import type { Report } from "./run.js";
 
-function frequenciesText(frequencies: Frequencies = []): string {
-  if (Array.isArray(frequencies)) return frequencies.map((hz) => hz / MHz).join();
-  return `${frequencies.first / MHz}:${frequencies.step / MHz}`;
+function frequenciesText(frequencies: Frequencies): string {
+  if (!Array.isArray(frequencies)) return `${frequencies.first / MHz}:${frequencies.step / MHz}`;
+  // Simulated sub-bands adjoin.
+  const [first, second] = frequencies;
+  return second ? frequenciesText({ first, step: second - first }) : `${first / MHz}`;
 }
 
 /** A simulated recording as files and settings, so that the rest of the page treats it like any other. */
@@ -21,7 +23,7 @@ export async function simulatePreset(preset: SimulationPreset, report: Report): 
     predictor: new File([polyco], `${preset}.polyco`),
     settings: {
       job: job.kind,
-      freq: frequenciesText(job.frequencyHz),
+      freq: job.frequencyHz ? frequenciesText(job.frequencyHz) : "",
       sideband: job.sideband?.map((side) => (side > 0 ? "U" : "L")).join() ?? "",
       pol: job.polarization?.join() ?? "",
       dm: `${filterbank.dm}`,

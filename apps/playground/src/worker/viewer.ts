@@ -39,7 +39,9 @@ export const viewer = {
     const { frequency, channelWidth } = data;
     const [low, high] = [frequency[0] - channelWidth / 2, frequency[frequency.length - 1] + channelWidth / 2];
     const sweep =
-      low > 1 && high > low ? { low, high, secondsPerDm: dispersionDelay(1, low, high) } : undefined;
+      low > 1 && frequency.length > 1
+        ? { low, high, secondsPerDm: dispersionDelay(1, low, high) }
+        : undefined;
     const dm = sweep && wanted !== undefined ? wanted : data.dm;
     if (kind === "fold")
       return { kind, dm, sweep, panels: foldPanels(realignFold(data, dm)), period: data.period };
