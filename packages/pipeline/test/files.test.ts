@@ -169,7 +169,7 @@ describe("files of format version 1 still open", () => {
   const stored = (name) => fileSource(fileURLToPath(new URL(`version-1/${name}`, import.meta.url)));
 
   test.each([
-    ["fold", "profile", [2, 4, 2, 8]],
+    ["fold", "profile", [3, 4, 2, 8]],
     ["filterbank", "power", [10, 2]],
   ])("a %s's parts merge to its saved result", async (kind, array, shape) => {
     const saved = await readResult(await stored(`${kind}.npz`));

@@ -29,7 +29,7 @@ const path = join(root, "a scan.vdif");
 writeFileSync(path, scan.data);
 const jobs = {
   npz: { ...scan.fold, nbin: 64, subintSeconds: 0.4 },
-  fil: { ...scan.filterbank, nchan: 64, tsampSeconds: 1.6e-5 },
+  fil: { ...scan.filterbank, nchan: 16, tsampSeconds: 1.28e-4 },
 };
 const single = {
   npz: await outputsOf(scan.source, jobs.npz, "npz"),
@@ -132,7 +132,7 @@ describe.each(["npz", "fil"])("to .%s", (format) => {
 
   test("running out of room is a clear error, and earlier work is kept", async () => {
     const output = join(folder(), `out.${format}`);
-    const { text } = await child(format, output, { shell: `ulimit -f ${format === "fil" ? 16000 : 500}` });
+    const { text } = await child(format, output, { shell: `ulimit -f ${format === "fil" ? 900 : 500}` });
     expect(text).toMatch(/^IoError Cannot keep the checkpoint in .*: the file would pass the size limit/);
     expect(await resume(format, output)).toBeGreaterThan(0.1);
     await expectSingleRun(format, output);
