@@ -38,7 +38,8 @@ export function decodeText(input: Uint8Array | string, file: string): string {
     .slice(0, end)
     .replace(/\r{0,2}\n|[\r\u0085\u2028\u2029]/g, "\n")
     .replace(/[\u2212\u2013]/g, "-");
-  if (/[^\P{Cc}\s]/u.test(text.slice(0, 4096))) {
+  // Binary data that happen to begin like UTF-32 decode to replacement characters, not to control ones.
+  if (/[^\P{Cc}\s]|\ufffd{16}/u.test(text.slice(0, 4096))) {
     throw new FormatError(`${file} is binary data; a polyco or tempo2 predictor is text.`);
   }
   return text;

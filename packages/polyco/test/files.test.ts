@@ -153,6 +153,7 @@ test("says what other files are", () => {
   );
   expect(() => parsePredictor(new Uint8Array(0))).toThrow(/empty/);
   expect(() => parsePredictor(Uint8Array.of(0x1f, 0x8b, 8, 1, 2, 3))).toThrow(/binary/);
+  expect(() => parsePredictor(new Uint8Array(400).fill(0x9c).fill(0, 2, 4))).toThrow(/binary/);
   expect(() => parsePredictor(new Uint8Array(MAX_PREDICTOR_BYTES + 1))).toThrow(LimitError);
   expect(() => parsePredictor("1".repeat(2e6))).toThrow(FormatError);
 });
