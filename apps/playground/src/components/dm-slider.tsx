@@ -18,6 +18,7 @@ export function DmSlider({ picture }: { picture: Picture }) {
   const reach = anchor > 0 ? Math.min(anchor, widest) : Math.min(widest, 2000);
   const digits = Math.max(0, Math.ceil(-Math.log10(reach / STEPS)));
   const delay = value * sweep.secondsPerDm;
+  const [low, high] = [sweep.low, sweep.high].map((edge) => formatFrequency(rounded(edge, 6)));
   const turns = picture.kind === "fold" ? `, or ${rounded(delay / picture.period, 3)} turns` : "";
   const slide = (position: number) =>
     setDm(
@@ -56,7 +57,7 @@ export function DmSlider({ picture }: { picture: Picture }) {
       <p class="note">
         {value === 0
           ? "Free electrons on the way delay each frequency by 4.15 ms × DM ÷ (frequency in GHz)²."
-          : `Drag until the pulse stands upright. This undoes a delay of ${formatDuration(rounded(delay, 3))}${turns}, between ${formatFrequency(rounded(sweep.high, 6))} and ${formatFrequency(rounded(sweep.low, 6))}.`}
+          : `Drag until the pulse stands upright. Delay from ${high} to ${low}: ${formatDuration(rounded(delay, 3))}${turns}.`}
       </p>
     </div>
   );
