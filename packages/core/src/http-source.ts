@@ -8,7 +8,10 @@ export interface HttpSourceOptions {
   signal?: AbortSignal;
 }
 
-/** A server that ignores ranges would send the whole file for every read, so it is fetched once, up to this size. */
+/**
+ * A server that ignores ranges would send the whole file for every read, so it is fetched once, up to this
+ * size.
+ */
 const MAX_WHOLE_BYTES = 256 * 2 ** 20;
 /** Requests in a row that may bring nothing before a read fails. */
 const ATTEMPTS = 3;
@@ -59,7 +62,9 @@ function parseUrl(url: string | URL): URL {
   throw new UsageError(`Expected an http or https URL, not "${url}".`);
 }
 
-/** A file on a web server, read in ranges. Short replies are continued, and a file that changes is refused. */
+/**
+ * A file on a web server, read in ranges. Short replies are continued, and a file that changes is refused.
+ */
 export async function httpSource(
   url: string | URL,
   { headers, signal }: HttpSourceOptions = {},

@@ -126,8 +126,8 @@ async function copyFrames(recording: Recording, sink: ByteSink, options: CopyVdi
 }
 
 /**
- * Copies frames in order of time and thread, with their payloads untouched, their clocks put right and an invalid
- * frame for each that is missing. Closes the sink, or aborts it on failure.
+ * Copies frames in order of time and thread, with their payloads untouched, their clocks put right and an
+ * invalid frame for each that is missing. Closes the sink, or aborts it on failure.
  */
 export function copyVdif(
   source: ByteSource,

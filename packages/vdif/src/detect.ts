@@ -41,8 +41,8 @@ interface Candidate {
 }
 
 /**
- * VDIF has no sync word. But length, channels and depth recur in every header, a frame apart and with times that
- * follow on: the kind of header whose frames explain the most bytes wins.
+ * VDIF has no sync word. But length, channels and depth recur in every header, a frame apart and with times
+ * that follow on: the kind of header whose frames explain the most bytes wins.
  */
 function vote(bytes: Uint8Array, base: number): Framing | undefined {
   const candidates = new Map<number, Candidate>();
@@ -88,7 +88,9 @@ function loneHeader(bytes: Uint8Array): VdifHeader | undefined {
     : undefined;
 }
 
-/** Whether the start of a file (1 MiB is enough) looks like VDIF. Try other formats first: VDIF has no magic. */
+/**
+ * Whether the start of a file (1 MiB is enough) looks like VDIF. Try other formats first: VDIF has no magic.
+ */
 export function isVdif(head: Uint8Array): boolean {
   const window = head.subarray(0, WINDOW);
   return vote(window, 0) !== undefined || loneHeader(window)?.frameNbytes === window.length;

@@ -133,7 +133,10 @@ export class VdifFileReader {
     };
   }
 
-  /** Moves to the nearest header at or after the cursor (or before it) and gives it; else stays and gives undefined. */
+  /**
+   * Moves to the nearest header at or after the cursor (or before it) and gives it; else stays and gives
+   * undefined.
+   */
   async findHeader(options: FindHeaderOptions = {}): Promise<VdifHeader | undefined> {
     this.#checkOpen();
     const told = options.templateHeader || options.frameNbytes !== undefined;

@@ -108,7 +108,10 @@ export function describe(recording: Recording, headers: readonly VdifHeader[]): 
   };
 }
 
-/** Describes a recording from a few reads, even one that cannot be opened as a stream. Warnings are in the result. */
+/**
+ * Describes a recording from a few reads, even one that cannot be opened as a stream. Warnings are in the
+ * result.
+ */
 export async function vdifInfo(source: ByteSource, options: VdifOptions = {}): Promise<VdifInfo> {
   const recording = await surveyRecording(source, options);
   return describe(recording, await threadHeaders(recording));

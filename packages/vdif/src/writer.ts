@@ -60,7 +60,9 @@ export class VdifStreamWriter {
     this.#partial = new Float32Array(plan.samplesPerFrame * this.#stride);
   }
 
-  /** Appends any number of samples, each holding every thread's channels. Keep the block as it is until then. */
+  /**
+   * Appends any number of samples, each holding every thread's channels. Keep the block as it is until then.
+   */
   async write(block: Block<FloatDType>): Promise<void> {
     if (!this.#open) throw new UsageError("The VDIF writer is closed.");
     const { threadIds, nchan, complexData } = this.#plan;

@@ -246,7 +246,7 @@ describeShared("checking real recordings", () => {
 
   test("the corrupt DRAO file is damaged, and says how", async () => {
     const report = await checkVdif(await real("sample_drao_corrupted"));
-    expect([report.damaged, ...codes(report).slice(0, 3)]).toEqual([
+    expect([report.damaged, ...codes(report)]).toEqual([
       true,
       "unreadable",
       "scattered-threads",

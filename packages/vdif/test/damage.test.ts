@@ -257,6 +257,14 @@ describe("wrong times", () => {
     });
   });
 
+  test("one time step after two lost seconds is not wild", async () => {
+    await expectSurvivors(
+      clean,
+      frames.filter(({ step }) => step < 29 || step === 69),
+      { sampleRate: clean.sampleRate },
+    );
+  });
+
   test("long bursts cut off at both ends are no wrong clock", async () => {
     const two = recording({ steps: 120 });
     const { codes } = await expectSurvivors(two, inBursts(two.frames, 30).slice(20, -20));

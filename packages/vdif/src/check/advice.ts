@@ -67,10 +67,12 @@ export function advise(check: Omit<VdifCheck, "advice">, twosComplement = false)
   };
   for (const { code, message } of info.warnings)
     add(code !== "stray-bytes" && code !== "wild-frame", code, message);
+  // Nothing more can be done until the samples can be decoded.
+  if (!info.samplesPerFrame) return advice;
   add(
     missingFraction > 0,
     "missing-frames",
-    `${Number((100 * missingFraction).toPrecision(2))}% of the frames are lost or invalid. They get weight 0, so averages stay unbiased and only sensitivity is lost.`,
+    `${Number((100 * missingFraction).toPrecision(3))}% of the frames are lost or invalid. They get weight 0, so averages stay unbiased and only sensitivity is lost.`,
   );
   add(
     partial > 0,
@@ -88,5 +90,5 @@ export function advise(check: Omit<VdifCheck, "advice">, twosComplement = false)
     "repairable",
     "Repeated frames, frames out of order and stray bytes are put right on reading. Other programs need a repaired copy.",
   );
-  return info.samplesPerFrame ? [...advice, ...levelAdvice(threads, info.bps, twosComplement)] : advice;
+  return [...advice, ...levelAdvice(threads, info.bps, twosComplement)];
 }

@@ -93,7 +93,10 @@ export class Census {
     if (at > firstByte && at < lastByte) this.namelessInside++;
   }
 
-  /** Sorts what lies before `end` into stray bytes and frames whose headers are junk; `closed` if a frame begins there. */
+  /**
+   * Sorts what lies before `end` into stray bytes and frames whose headers are junk; `closed` if a frame
+   * begins there.
+   */
   #between(bytes: Uint8Array, start: number, end: number, closed: boolean): void {
     const { stride } = this.#recording.chunks.framing;
     const inStep = !closed || (end - this.#expected) % stride === 0;

@@ -11,7 +11,10 @@ export type Take = (bytes: Uint8Array, at: number, step: number, lane: number, f
 /** Hands over the frames of chosen threads by time step. */
 export interface Finder {
   readonly steps: number;
-  /** Takes each frame of steps `first` to `end` at most once. Gives, by step and lane, 0 for each that is missing. */
+  /**
+   * Takes each frame of steps `first` to `end` at most once. Gives, by step and lane, 0 for each that is
+   * missing.
+   */
   find(first: number, end: number, take: Take): Promise<Uint8Array>;
 }
 
@@ -32,8 +35,9 @@ interface Choice {
 }
 
 /**
- * Finds frames by their headers. Chunks are tried in the route's order and the first frame of the highest rank wins,
- * so stopping once all places are filled gives what a full search would: no read depends on another.
+ * Finds frames by their headers. Chunks are tried in the route's order and the first frame of the highest
+ * rank wins, so stopping once all places are filled gives what a full search would: no read depends on
+ * another.
  */
 export class SearchingFinder implements Finder {
   readonly steps: number;

@@ -6,8 +6,8 @@ import { type Placed, place, threadPositions } from "./placed.js";
 const PROBES_KEPT = 256;
 
 /**
- * Says in which chunks, and in what order, to look for the frames of a page of time steps. The answer depends on the
- * page and the file alone; what is remembered only saves reading.
+ * Says in which chunks, and in what order, to look for the frames of a page of time steps. The answer depends
+ * on the page and the file alone; what is remembered only saves reading.
  */
 export class Route {
   /** Time steps in a page: about a chunk's worth. */

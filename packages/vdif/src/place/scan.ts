@@ -29,7 +29,9 @@ export interface FrameIndex {
 /** A run of fill is found if it is this long, a quarter of its payload, or touches an end of it. */
 const FILL_PROBE_BYTES = 256;
 
-/** What never changes in a recording: length and channels in word 2, depth and kind in word 3, and this flag. */
+/**
+ * What never changes in a recording: length and channels in word 2, depth and kind in word 3, and this flag.
+ */
 const SIZE_BITS = 0x1fffffff;
 const CODING_SHIFT = 26;
 const LEGACY_BIT = 0x40000000;
@@ -102,8 +104,8 @@ function markSequence({ count, second, frameNr, threadId, flags }: FrameIndex): 
 }
 
 /**
- * Lists the headers that begin in the first `length` bytes. `bytes` goes on for two frames more, or to the end of
- * the file, so the result does not depend on where the stretch was cut or on what was read before.
+ * Lists the headers that begin in the first `length` bytes. `bytes` goes on for two frames more, or to the
+ * end of the file, so the result does not depend on where the stretch was cut or on what was read before.
  */
 export function scanFrames(
   bytes: Uint8Array,

@@ -77,8 +77,8 @@ export function pairTable(levels: Float32Array, bps: number): Float64Array {
 }
 
 /**
- * Spreads one column of `rows` samples, which fill whole words, from byte `from` over `out[to…]`, `stride` apart. The column
- * starts at bit `first` of a sample of `rowBits`, which is at most 16.
+ * Spreads one column of `rows` samples, which fill whole words, from byte `from` over `out[to…]`, `stride`
+ * apart. The column starts at bit `first` of a sample of `rowBits`, which is at most 16.
  */
 export function spread(
   levels: Float32Array,

@@ -21,7 +21,10 @@ function runsWithin(channels: readonly number[], first: number, end: number): [n
   return runs;
 }
 
-/** Puts the fill value in the gaps of a read from `offset`, and gives `size` weights unless no chosen channel is hit. */
+/**
+ * Puts the fill value in the gaps of a read from `offset`, and gives `size` weights unless no chosen channel
+ * is hit.
+ */
 export function fillGaps(
   out: Decoded,
   offset: number,

@@ -3,8 +3,9 @@ import type { VdifHeader } from "../header.js";
 import type { Picked } from "./subset.js";
 
 /**
- * Sky frequencies and sidebands from the EDV 3 headers of the chosen threads. A header's tuning is a frequency in the
- * back end, so it says nothing of the sky without the offset that the receiver's mixers bring.
+ * Sky frequencies and sidebands from the EDV 3 headers of the chosen threads. A header's tuning is a
+ * frequency in the back end, so it says nothing of the sky without the offset that the receiver's mixers
+ * bring.
  */
 export function tuningLabels(
   headers: readonly VdifHeader[],

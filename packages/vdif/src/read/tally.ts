@@ -21,7 +21,10 @@ export class MissingTally {
     this.#onWarning = onWarning;
   }
 
-  /** `whole` is 0 for each missing frame, by step from `first` and lane. Reports once reading has run to the end. */
+  /**
+   * `whole` is 0 for each missing frame, by step from `first` and lane. Reports once reading has run to the
+   * end.
+   */
   add(first: number, whole: Uint8Array): void {
     if (this.#reported) return;
     const end = first + whole.length / this.#lanes;

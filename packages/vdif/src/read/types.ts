@@ -16,7 +16,10 @@ export interface VdifReaderOptions extends VdifOptions, LevelOptions {
   verify?: "fix" | boolean;
   /** Give the codes as stored, as unsigned integers; complex ones get a last axis of 2. */
   raw?: boolean;
-  /** Hz to add to EDV 3 tunings for sky frequencies, to label the stream. A negative sum turns the sideband over. */
+  /**
+   * Hz to add to EDV 3 tunings for sky frequencies, to label the stream. A negative sum turns the sideband
+   * over.
+   */
   tuningOffset?: number;
 }
 

@@ -3,12 +3,14 @@ import type { Sighting } from "./sightings.js";
 
 /** Frames this close vouch for one another. */
 const NEAR_STEPS = 8;
+/** A frame may come this late, with all those before it lost, and still be believed. */
+const LATE_STEPS = 64;
 /** A frame or two that lie this many seconds beyond all others are not what is left after a gap. */
 const LONE_SECONDS = 60;
 
 /**
- * The frames at one end of a recording, outermost first, without those whose times are wild. `direction` is 1 for
- * the start and −1 for the end.
+ * The frames at one end of a recording, outermost first, without those whose times are wild. `direction` is 1
+ * for the start and −1 for the end.
  */
 export function withoutWild(
   frames: readonly Sighting[],
@@ -31,9 +33,9 @@ export function withoutWild(
     const gap = steps(sorted[i], outer);
     if (gap <= NEAR_STEPS) continue;
     const seconds = gap / frameRate;
-    const misplaced = innermost > outermost[i];
+    const misplaced = innermost > outermost[i] && gap >= Math.min(frameRate / 2, LATE_STEPS);
     // A frame whose number follows on from the rest has only its seconds wrong.
-    const follows = frameRate >= NEAR_STEPS && gap >= frameRate && gap % frameRate <= 1;
+    const follows = i - cut === 1 && frameRate >= NEAR_STEPS && gap >= frameRate && gap % frameRate <= 1;
     const wild =
       i - cut <= threads
         ? misplaced || follows || seconds > LONE_SECONDS

@@ -34,8 +34,8 @@ async function startOf(
 }
 
 /**
- * The files of a scan in order of time, as a shell that sorts `scan10` before `scan2` does not give them. Files are
- * moved only if each holds whole frames, so that no frame can be torn.
+ * The files of a scan in order of time, as a shell that sorts `scan10` before `scan2` does not give them.
+ * Files are moved only if each holds whole frames, so that no frame can be torn.
  */
 export async function inTimeOrder(source: ByteSource, framing: Framing, clock: Clock): Promise<ByteSource> {
   const parts = source.parts?.filter(({ length }) => length > 0);

@@ -47,8 +47,9 @@ function trusted(frames: readonly Sighting[] = []): readonly Sighting[] {
 }
 
 /**
- * The seconds by which each thread's clock is wrong. A thread that is merely written late starts and stops with the
- * others; one with a wrong clock is off at both ends, though its frames lie beside theirs. `frameRate` may be too low.
+ * The seconds by which each thread's clock is wrong. A thread that is merely written late starts and stops
+ * with the others; one with a wrong clock is off at both ends, though its frames lie beside theirs.
+ * `frameRate` may be too low.
  */
 export function findClockErrors(
   sample: Sample,
@@ -65,7 +66,8 @@ export function findClockErrors(
     const head = trusted(heads.get(id));
     const error = apart(head[0], referenceHead[0]);
     if (!error || !head[0].firm || !referenceHead[0].firm) {
-      // Without a run of frames to vouch for the times, only lost high bits tell a wrong clock from a wild frame.
+      // Without a run of frames to vouch for the times, only lost high bits tell a wrong clock from a wild
+      // frame.
       return error && error % SECONDS_WRAP === 0 ? error : 0;
     }
     const [early, late] = error > 0 ? [referenceHead, head] : [head, referenceHead];
@@ -91,7 +93,10 @@ export function findClockErrors(
   return new Map(threadIds.map((id, i) => [id, errors[i] - right]));
 }
 
-/** The true second of a frame whose thread's clock is wrong by `error`, in a recording that starts near `start`. */
+/**
+ * The true second of a frame whose thread's clock is wrong by `error`, in a recording that starts near
+ * `start`.
+ */
 export function trueSecond(second: number, error: number, start: number): number {
   const corrected = second - error;
   const wrapped = error < 0 && error % SECONDS_WRAP === 0 && corrected < start - SURELY_WRONG;

@@ -108,7 +108,9 @@ function largestDivisor(period: number, unit: number, usual: number): number {
   return samples;
 }
 
-/** Checks that VDIF can hold what is asked. A known `length` steers the frame size towards a divisor of it. */
+/**
+ * Checks that VDIF can hold what is asked. A known `length` steers the frame size towards a divisor of it.
+ */
 export function planFrames(options: VdifWriterOptions, length = 0): Plan {
   checkOptions(options);
   const { sampleRate, threadIds = [0], nchan = 1, bps = 2, complexData = false } = options;
