@@ -1,5 +1,5 @@
 import { PulsekitError } from "@pkg/core";
-import { CommanderError } from "commander";
+import { CommanderError } from "./commander.js";
 import { flagOf, withFlags } from "./flags/names.js";
 import { complain } from "./terminal/output.js";
 

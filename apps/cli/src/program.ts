@@ -1,7 +1,7 @@
 import { UsageError, type WarningHandler } from "@pkg/core";
-import { Option, Command as Parser } from "commander";
 import { version } from "../package.json";
 import type { Command } from "./command.js";
+import { Option, Command as Parser } from "./commander.js";
 import { check } from "./commands/check.js";
 import { demo } from "./commands/demo.js";
 import { exportCommand } from "./commands/export.js";
@@ -35,12 +35,11 @@ function warnOnce(): WarningHandler {
   };
 }
 
-function optionOf({ name, short, value, help }: Flag<unknown>): Option {
+function optionOf({ name, short, value, help }: Flag<unknown>) {
   return new Option([short && `-${short},`, `--${name}`, value].filter(Boolean).join(" "), help);
 }
 
-function addCommand(program: Parser, command: Command, signal: AbortSignal): void {
-  const parser = program.command(command.name).summary(command.summary).description(command.description);
+function setUp(parser: InstanceType<typeof Parser>, command: Command, signal: AbortSignal): void {
   if (command.operands) parser.argument(...command.operands);
   const typed = new Map<string, string[]>();
   for (const [heading, flags] of Object.entries({ ...command.flags, General: { QUIET } })) {
@@ -84,6 +83,10 @@ export async function runProgram(words: readonly string[], signal: AbortSignal):
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .configureOutput({ outputError: (text) => complain("error", text.replace(/^error: /, "").trimEnd()) })
     .exitOverride();
-  for (const command of COMMANDS) addCommand(program, command, signal);
+  for (const command of COMMANDS) {
+    const parser = program.command(command.name).summary(command.summary).description(command.description);
+    // For a quick start, only a command that is named gets its flags.
+    if (words.includes(command.name)) setUp(parser, command, signal);
+  }
   await program.parseAsync(withImpliedValues(words), { from: "user" });
 }
