@@ -11,7 +11,7 @@ export {
   type WarningHandler,
 } from "./errors.js";
 export { type FoldSummary, linearPolarization, realignFold, summarizeFold } from "./fold-summary.js";
-export * from "./format/index.js";
+export * from "./format.js";
 export { type HttpSourceOptions, httpSource } from "./http-source.js";
 export { broadcastLabel, type Label, type Labels, type Sideband, simplifyLabel } from "./labels.js";
 export type { Meta } from "./meta.js";
