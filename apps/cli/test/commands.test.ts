@@ -22,7 +22,7 @@ test("demo finds its pulse, runs twice, and leaves only its figure", async () =>
   for (const _ of [1, 2]) {
     const { stdout, stderr } = await folder.ok("demo", [], { TMPDIR: folder.at("tmp") });
     expect(Math.abs(printedPulse(stdout).phase - 0.3)).toBeLessThan(0.001);
-    expect(stdout).toMatch(/█[^]*\d× real time/);
+    expect(stdout).toMatch(/█.*\d× real time/s);
     expect(stderr).toBe("");
   }
   expect(folder.list()).toEqual(["demo.vdif", "pulsekit-demo.png", "tmp"]);

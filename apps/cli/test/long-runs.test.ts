@@ -7,7 +7,7 @@ const INPUTS = ["scan.polyco", "scan.vdif"];
 const JOB = `${FOLD} --nchan 16 --nbin 256 --subint 0.35`;
 const RESUMABLE = `${JOB} --resume --checkpoint-interval 0 -o a.npz -o a.png`;
 
-let single;
+let single = null;
 /** The job in one run on one thread. */
 function expected() {
   const folder = recorded();

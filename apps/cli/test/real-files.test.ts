@@ -48,7 +48,7 @@ describeShared("public recordings", () => {
   test("info shows the rest of a file whose sample rate is unknown, and export asks for it", async () => {
     const folder = new Folder();
     const { stdout } = await folder.ok("info", data("vdif/sample_arochime.vdif"));
-    expect(stdout).toMatch(/4-bit complex[^]*1024 channels each[^]*--sample-rate/);
+    expect(stdout).toMatch(/4-bit complex.*1024 channels each.*--sample-rate/s);
     await folder.refuses(
       2,
       /--sample-rate.*308114 Hz/,

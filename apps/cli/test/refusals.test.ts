@@ -16,7 +16,7 @@ test.each([
   [2, /--freq must be a frequency .*"600ms"/, `${SPIN} --freq 600ms`],
   [2, /--dm must be a number from 0, not -5/, `${FOLD} --dm -5`],
   [2, /--nbin must be a whole number/, `${FOLD} --nbin 1.5`],
-  [2, /DM 5000.*\d+ ms.*--nchan/s, `${FOLD} --dm 5000 --nchan 1 -o a.npz`],
+  [2, /last 0\.1 s.*DM 5000.*1\.537 s.*--nchan 16/, `${FOLD} --dm 5000 --nchan 1 -o a.npz`],
   [2, /--memory-limit/, `${FOLD} --memory-limit 100k`],
   [2, /--start is 5 s.*100 ms/, `${FOLD} --start 5`],
   [2, /a\.txt.*\.npz/, `${FOLD} -o a.txt`],

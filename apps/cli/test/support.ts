@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import {
   appendFileSync,
   existsSync,
-  mkdtempSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   rmSync,
@@ -91,9 +92,9 @@ export class Folder {
  * second, the first is repeated with the clock moved on: it holds a whole number of turns.
  */
 export function withRecording(seconds) {
-  let home;
+  const home = new Folder(join(tmpdir(), `pulsekit-${randomUUID()}`));
   beforeAll(async () => {
-    home = new Folder(mkdtempSync(join(tmpdir(), "pulsekit-")));
+    mkdirSync(home.path);
     await home.ok(`simulate --duration ${Math.min(1, seconds)} -o scan.vdif`);
     const bytes = home.read("scan.vdif");
     for (let second = 1; second < seconds; second++) {

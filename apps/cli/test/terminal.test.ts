@@ -32,7 +32,8 @@ test("the help lists every command, and --version gives the package's", async ()
 test.each(COMMANDS)("the example in the help of %s works, and the manual has its flags", async (name) => {
   const folder = new Folder();
   const [usage, example] = (await folder.ok(`${name} --help`)).stdout.split("\nExample:\n");
-  for (const flag of usage.match(/--[a-z-]+/g)) expect(manual).toMatch(new RegExp(`${flag}[\` ]`));
+  const documented = manual.match(/--[a-z-]+/g);
+  expect(usage.match(/(?<= )--[a-z-]+/g).filter((flag) => !documented.includes(flag))).toEqual([]);
   expect(example).toContain(`pulsekit ${name}`);
   expect(await folder.shell(example)).toMatchObject({ code: 0, stderr: "" });
 });

@@ -1,13 +1,12 @@
 import type { ByteSource, Warning } from "@pkg/core";
 import { fileSource } from "@pkg/core/node";
 import { openRecording, type ReadSettings } from "@pkg/pipeline";
-import type { VdifCheck } from "@pkg/vdif";
 import { type Call, type Command, SIMULATE_EXAMPLE } from "../command.js";
 import { BAD_DATA } from "../failure.js";
 import { readFlags } from "../flags/flag.js";
 import { HEADER_FLAGS, RECORDING, SEARCH_FLAGS } from "../flags/recording.js";
 import { JSON_FLAGS, ONE_THREAD_FLAGS } from "../flags/running.js";
-import { type StreamCheck, streamCheckLines, vdifCheckLines } from "../reports/check.js";
+import { checkLines, type StreamCheck } from "../reports/check.js";
 import { print, printJson } from "../terminal/output.js";
 import { Meter } from "../terminal/progress.js";
 import { formatOf, vdifOptionsOf } from "../vdif-options.js";
@@ -42,7 +41,7 @@ async function run(call: Call): Promise<void> {
   const settings = readFlags(READ_FLAGS, call.typed);
   const source = await fileSource(call.operands);
   const meter = new Meter(call, "Checking");
-  const report: VdifCheck | StreamCheck =
+  const report =
     (await formatOf(source, settings)) === "vdif"
       ? await (await import("@pkg/vdif")).checkVdif(source, {
           ...vdifOptionsOf(settings),
@@ -50,7 +49,7 @@ async function run(call: Call): Promise<void> {
         })
       : await checkStream(source, settings, meter);
   if (json) printJson(report);
-  else print(...("threads" in report ? vdifCheckLines(report) : streamCheckLines(report)));
+  else print(...checkLines(report));
   if (report.damaged) process.exitCode = BAD_DATA;
 }
 

@@ -53,7 +53,7 @@ function gapRow({
   ];
 }
 
-export function vdifCheckLines(report: VdifCheck): string[] {
+function vdifCheckLines(report: VdifCheck): string[] {
   const { info, threads, gaps, gapCount, wild, truncated, strayBytes } = report;
   const span =
     info.durationSeconds === null ? "" : `, ${formatDuration(info.durationSeconds)} from ${info.startTime}`;
@@ -79,7 +79,8 @@ export function vdifCheckLines(report: VdifCheck): string[] {
   ];
 }
 
-export function streamCheckLines(report: StreamCheck): string[] {
+export function checkLines(report: VdifCheck | StreamCheck): string[] {
+  if ("threads" in report) return vdifCheckLines(report);
   const { missingFraction } = report;
   return [
     heading(report),
