@@ -16,7 +16,7 @@ import { attachWork, WarningRelay } from "./work.js";
 /** A job that has been checked against its recording, and is ready to run. */
 export interface Plan<J extends ProcessingJob = ProcessingJob> {
   /** With its defaults filled in, and a filterbank's `tsampSeconds` as it will really be. */
-  readonly job: Extract<PlannedFold | PlannedFilterbank, { kind: J["kind"] }>;
+  readonly job: { fold: PlannedFold; filterbank: PlannedFilterbank }[J["kind"]];
   readonly recording: Recording;
   readonly layout: Layout;
   /** The time of the job's first sample. */
