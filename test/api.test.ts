@@ -12,9 +12,7 @@ const exportsOf = (file) =>
   file.statements
     .filter(ts.isExportDeclaration)
     .flatMap(({ exportClause, moduleSpecifier }) =>
-      exportClause
-        ? exportClause.elements.map(({ name, isTypeOnly }) => `${name.text}${isTypeOnly ? " (type)" : ""}`)
-        : [`* from ${moduleSpecifier.text}`],
+      exportClause ? exportClause.elements.map(({ name }) => name.text) : [`* from ${moduleSpecifier.text}`],
     )
     .sort();
 

@@ -14,7 +14,7 @@ import {
 } from "./project.js";
 
 const outside = outsideFolder();
-let project;
+let project: Awaited<ReturnType<typeof install>>;
 
 // This installs the last commit, not the files as they are.
 beforeAll(async () => {
