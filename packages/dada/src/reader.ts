@@ -87,7 +87,7 @@ function placeFile(
 /** Samples of shape [nchan, npol], or [npol, nchan] where the file has them so. */
 export class DadaStreamReader extends CodedStream<"float32" | "complex64"> {
   /** The keywords of the first file. */
-  readonly header: HeaderValues;
+  readonly header0: HeaderValues;
   readonly #timeline: Timeline;
   readonly #layout: DadaLayout;
   /** Complex data whose zero frequency is the band's edge (DSB 0), and has to be moved to its centre. */
@@ -133,7 +133,7 @@ export class DadaStreamReader extends CodedStream<"float32" | "complex64"> {
       ...labelsOf(keywords, layout, options),
     };
     super(source, { ...description, sampleRate, coding, meta }, options);
-    this.header = keywords.values;
+    this.header0 = keywords.values;
     this.#timeline = timeline;
     this.#layout = layout;
     this.#oneSided = complex && keywords.choice("DSB", [0, 1], 1) === 0;

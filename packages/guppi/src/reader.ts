@@ -39,7 +39,7 @@ function labelsOf(
 /** Voltages of shape [npol, nchan], with the overlap between blocks taken out. */
 export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
   /** The keywords of the first block. */
-  readonly header: HeaderValues;
+  readonly header0: HeaderValues;
   readonly #timeline: Timeline;
   readonly #payloads: Payloads;
 
@@ -70,7 +70,7 @@ export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
       ...labelsOf(keywords, layout, options),
     };
     super(source, { ...description, sampleRate, coding: codingOf(layout), bps: layout.bits }, options);
-    this.header = keywords.values;
+    this.header0 = keywords.values;
     this.#timeline = timeline;
     this.#payloads = new Payloads(layout);
   }

@@ -4,7 +4,7 @@ export const HEADER_BYTES = 16;
 export const PAYLOAD_BYTES = 10000;
 export const FRAME_BYTES = HEADER_BYTES + PAYLOAD_BYTES;
 /** What playback units put where data were lost. */
-export const FILL_WORD = 0x11223344;
+const FILL_WORD = 0x11223344;
 const SYNC_WORD = 0xabaddeed;
 
 export interface Mark5bHeader {

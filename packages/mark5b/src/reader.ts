@@ -19,10 +19,10 @@ const LEVELS = { 1: [1, -1], 2: [-HIGH, 1, -1, HIGH] };
 /** How many frames out of order a frame may lie and still be found. */
 const REACH = 16;
 
-/** Real voltages of shape [channels]. Frames are placed by their time, not by their position in the file. */
+/** Real voltages of shape [nchan]. Frames are placed by their time, not by their position in the file. */
 export class Mark5bStreamReader extends CodedStream<"float32"> {
   /** The header of the first frame. */
-  readonly header: Mark5bHeader;
+  readonly header0: Mark5bHeader;
   readonly frameRate: number;
   readonly #finder: FrameFinder;
   /** Counts from the first frame. */
@@ -32,23 +32,23 @@ export class Mark5bStreamReader extends CodedStream<"float32"> {
   #warnOfLoss: WarningHandler | undefined;
 
   constructor(source: ByteSource, found: Survey, options: Mark5bOptions) {
-    const { sampleRate, channels, bps, frameRate } = chooseMode(found, options);
+    const { sampleRate, nchan, bps, frameRate } = chooseMode(found, options);
     const { indexOf, first, last, startTime } = timing(found, frameRate);
     const frames = indexOf(last) - indexOf(first);
     const lost = frames - Math.round((last.position - first.position) / FRAME_BYTES);
     checkGap(lost / frameRate, source.name);
     const length =
-      (8 * (frames * PAYLOAD_BYTES + last.payload.length - (last.payload.length % 4))) / (channels * bps);
+      (8 * (frames * PAYLOAD_BYTES + last.payload.length - (last.payload.length % 4))) / (nchan * bps);
     if (length === 0)
       throw new FormatError(`${source.name} has a header, but not one whole sample after it.`);
     const coding = { bits: bps, levels: Float32Array.from(LEVELS[bps]) };
     const samplesPerFrame = sampleRate / frameRate;
     super(
       source,
-      { shape: [length, channels], dtype: "float32", startTime, sampleRate, samplesPerFrame, coding },
+      { shape: [length, nchan], dtype: "float32", startTime, sampleRate, samplesPerFrame, coding },
       options,
     );
-    this.header = first.header;
+    this.header0 = first.header;
     this.frameRate = frameRate;
     this.#finder = found.finder;
     const origin = indexOf(first);

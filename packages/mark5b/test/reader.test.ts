@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Time } from "@pkg/core";
-import { inspectMark5b, isMark5b, openMark5b } from "@pkg/mark5b";
+import { isMark5b, mark5bInfo, openMark5b } from "@pkg/mark5b";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { uniform } from "../../../test/support/numeric.js";
@@ -17,7 +17,7 @@ import {
 import { describeShared, sharedPath } from "../../../test/support/shared.js";
 
 const referenceTime = Time.fromMjd("56900");
-const mode = { channels: 16, bps: 2, referenceTime };
+const mode = { nchan: 16, bps: 2, referenceTime };
 const range = (length, from = 0) => Array.from({ length }, (_, i) => from + i);
 const fill = (words) => new Uint8Array(new Uint32Array(words).fill(0x11223344).buffer);
 
@@ -63,7 +63,7 @@ async function lostFrames(stream) {
 describeShared("a real recording", () => {
   const bytes = () => readFileSync(sharedPath("data/other/sample.m5b"));
 
-  test.each([{ sampleRate: 32e6 }, { channels: 8 }, { sampleRate: 32e6, channels: 8 }])(
+  test.each([{ sampleRate: 32e6 }, { nchan: 8 }, { sampleRate: 32e6, nchan: 8 }])(
     "%o is enough",
     async (options) => {
       await expectReference(await openMark5b(files(bytes()), { ...options, referenceTime }), "decode_mark5b");
@@ -71,17 +71,15 @@ describeShared("a real recording", () => {
   );
 
   test("the file gives its bit rate and depth, and asks for the rest", async () => {
-    expect(await inspectMark5b(files(bytes()))).toMatchObject({
-      frameRate: 6400,
-      bitRate: 512e6,
+    expect(await mark5bInfo(files(bytes()))).toMatchObject({
+      frameRateHz: 6400,
+      bitsPerSecond: 512e6,
       bps: 2,
-      duration: 4 / 6400,
+      durationSeconds: 4 / 6400,
     });
     const refusal = { option: "sampleRate", message: expect.stringContaining("8 × 2-bit at 32 MHz") };
     await expect(openMark5b(files(bytes()))).rejects.toMatchObject(refusal);
-    await expect(openMark5b(files(bytes()), { sampleRate: 32e6, channels: 2 })).rejects.toThrow(
-      "has 512 Mb/s",
-    );
+    await expect(openMark5b(files(bytes()), { sampleRate: 32e6, nchan: 2 })).rejects.toThrow("has 512 Mb/s");
   });
 
   test("it is told from VDIF", () => {
@@ -101,7 +99,7 @@ test("time runs on through midnight and the wrap of the MJD's digits", async () 
 });
 
 test("without a reference, the latest date is taken, with a warning", async () => {
-  const options = listening({ channels: 1, bps: 1 });
+  const options = listening({ nchan: 1, bps: 1 });
   const { startTime } = await openMark5b(files(frames[1]), options);
   const daysAgo = Time.fromUnix(Date.now() / 1000).toMjd().day - startTime.toMjd().day;
   expect([daysAgo >= -1 && daysAgo < 1000, startTime.toMjd().day % 1000, options.codes]).toEqual([
@@ -113,8 +111,8 @@ test("without a reference, the latest date is taken, with a warning", async () =
 
 test("1-bit samples, whose depth the levels cannot show", async () => {
   const source = files(frame(1, { data: payload(1).fill(0b0101, 0, 1) }));
-  await expect(openMark5b(source, { channels: 4, referenceTime })).rejects.toMatchObject({ option: "bps" });
-  const stream = await openMark5b(source, { channels: 4, sampleRate: 0.5e6, referenceTime });
+  await expect(openMark5b(source, { nchan: 4, referenceTime })).rejects.toMatchObject({ option: "bps" });
+  const stream = await openMark5b(source, { nchan: 4, sampleRate: 0.5e6, referenceTime });
   expect([stream.bps, [...(await stream.read(1)).data]]).toEqual([1, [-1, 1, -1, 1]]);
   await expectConsistentReads(stream);
 });
@@ -122,7 +120,7 @@ test("1-bit samples, whose depth the levels cannot show", async () => {
 test("without fractions of a second, the rate comes from the end of one, or from the caller", async () => {
   const plain = (indices) =>
     files(concat(...indices.map((index) => frame(index, { rate: 50, fractions: false }))));
-  expect((await inspectMark5b(plain(range(90, 10)), mode)).frameRate).toBe(50);
+  expect((await mark5bInfo(plain(range(90, 10)), mode)).frameRateHz).toBe(50);
   await expect(openMark5b(plain(range(9)), mode)).rejects.toThrow("does not show its bit rate");
   expect((await openMark5b(plain(range(9)), { ...mode, sampleRate: 125e3 })).frameRate).toBe(50);
 });
@@ -220,7 +218,7 @@ test("damaged bytes never crash the reader", async () => {
   await expect(openMark5b(files(payload(1)), mode)).rejects.toThrow("no sync word");
   await expectNoCrash(damaged(concat(...frames.slice(1, 4)), 16), async (source, bytes) => {
     isMark5b(bytes);
-    await inspectMark5b(source);
+    await mark5bInfo(source);
     await readEnds(await openMark5b(source, mode));
   });
 });

@@ -1,15 +1,15 @@
 import { dispersionDelay, MHz, minute, Time, UsageError } from "@pkg/core";
 import type { Column, TableToWrite } from "./fits/encode.js";
 
-/** One entry of a polyco. With DT in minutes from `midTime`, phase = reference + 60·DT·F0 + Σ cᵢ·DTⁱ. */
+/** What is stored of an entry of @pkg/polyco. With DT in minutes from `tmid`, phase = rphase + 60·DT·f0 + Σ cᵢ·DTⁱ. */
 export interface PolycoRow {
-  midTime: Time;
+  tmid: Time;
   /** In seconds. */
   span: number;
   /** Two parts, which are summed. */
-  referencePhase: { count: number; fraction: number };
-  /** F0 in Hz. */
-  spinFrequency: number;
+  rphase: { int: number; frac: number };
+  /** Cycles a second. */
+  f0: { cycle: number };
   coefficients: readonly number[];
   /** The sky frequency in Hz at which the phase holds. */
   frequency: number;
@@ -44,13 +44,13 @@ function shifted(coefficients: readonly number[], by: number): number[] {
  * expanded about the nearest. What REF_PHS cannot hold goes into the first coefficient.
  */
 function recentred(row: PolycoRow, dm: number, centre: number) {
-  const arrival = row.midTime.add({ seconds: dm && dispersionDelay(dm, centre, row.frequency) });
+  const arrival = row.tmid.add({ seconds: dm && dispersionDelay(dm, centre, row.frequency) });
   const { day, fraction } = arrival.toMjd();
   const steps = Math.round(fraction * 1024);
   const seconds = Time.fromMjd(day, steps / 1024).secondsSince(arrival);
   const coefficients = shifted(row.coefficients.length > 0 ? row.coefficients : [0], seconds / minute);
-  const { count, fraction: rest } = row.referencePhase;
-  const small = rest + seconds * row.spinFrequency + coefficients[0];
+  const { int: count, frac: rest } = row.rphase;
+  const small = rest + seconds * row.f0.cycle + coefficients[0];
   const phase = count + small;
   coefficients[0] = count - phase + small;
   return {
@@ -62,7 +62,7 @@ function recentred(row: PolycoRow, dm: number, centre: number) {
     PRED_PHS: 0,
     REF_MJD: day + steps / 1024,
     REF_PHS: phase,
-    REF_F0: row.spinFrequency,
+    REF_F0: row.f0.cycle,
     LGFITERR: row.logRms ?? 0,
     COEFF: coefficients,
   };

@@ -8,19 +8,19 @@ export const lag = (frequency, reference) =>
 
 /** A polyco at 1440 MHz whose middle and reference phase each need more than one double. */
 export const entry = {
-  midTime: Time.fromMjd("58244.93583333331"),
+  tmid: Time.fromMjd("58244.93583333331"),
   span: 3600,
-  referencePhase: { count: 162169181660, fraction: 0.066162 },
-  spinFrequency: 641.928233334554,
+  rphase: { int: 162169181660, frac: 0.066162 },
+  f0: { cycle: 641.928233334554 },
   coefficients: [3.5e-6, 2.746, 1.04e-4, -2e-7],
   frequency: 1440e6,
   site: "ao",
 };
 
 export function phaseAt(time, frequency) {
-  const seconds = time.secondsSince(entry.midTime) - lag(frequency, entry.frequency);
+  const seconds = time.secondsSince(entry.tmid) - lag(frequency, entry.frequency);
   const series = entry.coefficients.reduceRight((sum, c) => (sum * seconds) / 60 + c);
-  return (entry.referencePhase.fraction + seconds * entry.spinFrequency + series) % 1;
+  return (entry.rphase.frac + seconds * entry.f0.cycle + series) % 1;
 }
 
 /** Three sub-integrations of four channels about 600 MHz; each value tells where it belongs. */

@@ -118,12 +118,12 @@ describeWith("astropy", "in astropy", () => {
     expect(mjd.toFixed(10).padEnd(30, "0")).toBe(mjd.toFixed(24));
     expect(POLYCO).toMatchObject({ REF_FREQ: [600], NPBLK: [1], NCOEF: [4] });
     for (const offset of [-1800, 0, 777.7, 1800]) {
-      const time = entry.midTime.add({ seconds: offset + lag(600e6, 1440e6) });
+      const time = entry.tmid.add({ seconds: offset + lag(600e6, 1440e6) });
       const seconds = time.secondsSince(Time.fromMjd(mjd.toFixed(10)));
       const rest = seconds * f0 + coefficients.reduceRight((sum, c) => (sum * seconds) / 60 + c);
       expect(Math.abs(seconds)).toBeLessThanOrEqual(30 * POLYCO.NSPAN[0]);
       expect(wrapped((phase % 1) + rest - phaseAt(time, 600e6))).toBeLessThan(2e-9);
-      expect(Math.round(phase - entry.referencePhase.count + rest - offset * 641.974)).toBe(0);
+      expect(Math.round(phase - entry.rphase.int + rest - offset * 641.974)).toBe(0);
     }
   });
 

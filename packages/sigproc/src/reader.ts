@@ -20,7 +20,7 @@ import { readObservation } from "./observation.js";
 
 export interface SigprocOptions extends ReaderOptions {
   /** Read 8- and 16-bit numbers as two's complement. By default they are unsigned unless the header says not. */
-  signed?: boolean;
+  twosComplement?: boolean;
 }
 
 type File = SigprocHeader & { source: ByteSource };
@@ -30,9 +30,9 @@ const SAME_IN_ALL_FILES = "data_type nbits nchans nifs tsamp fch1 foff refdm sig
 /** tstart is one double, good to 0.6 µs. */
 const START_TOLERANCE = 2e-6;
 
-function codingOf(keywords: Keywords, signedOption: boolean | undefined): Coding {
+function codingOf(keywords: Keywords, twosComplement: boolean | undefined): Coding {
   const bits = keywords.choice("nbits", [1, 2, 4, 8, 16, 32]);
-  const signed = signedOption ?? keywords.number("signed", 0) > 0;
+  const signed = twosComplement ?? keywords.number("signed", 0) > 0;
   if (bits === 32) return { bits };
   if (bits === 16) return { bits, signed };
   const unsigned = Float32Array.from({ length: 2 ** bits }, (_, code) => code);
@@ -97,7 +97,7 @@ function placeFiles(
 /** Detected samples of shape [nifs, nchans], with the channels in the order of the file. */
 export class SigprocStreamReader extends CodedStream<"float32"> {
   /** The keywords of the earliest file. */
-  readonly header: HeaderValues;
+  readonly header0: HeaderValues;
   readonly #timeline: Timeline;
 
   constructor(source: ByteSource, files: File[], options: SigprocOptions) {
@@ -108,7 +108,7 @@ export class SigprocStreamReader extends CodedStream<"float32"> {
     // A time series may keep the channel count of the filterbank that it was summed from.
     const nchan = series ? 1 : keywords.integer("nchans", 1, MAX_CHANNELS);
     const nifs = keywords.integer("nifs", 1, 4, 1);
-    const coding = codingOf(keywords, options.signed);
+    const coding = codingOf(keywords, options.twosComplement);
     const sampleRate = 1 / keywords.within("tsamp", 1e-12, 1e6);
     const { channelWidth, ...labels } = bandOf(series ? { ...files[0], channels: [] } : files[0], nchan);
     const runs = placeFiles(files, (nifs * nchan * coding.bits) / 8, sampleRate, options.onWarning);
@@ -123,7 +123,7 @@ export class SigprocStreamReader extends CodedStream<"float32"> {
     const startTime = startOf(keywords).addSamples(timeline.origin, sampleRate);
     const shape = [timeline.length, nifs, nchan];
     super(source, { shape, dtype: "float32", coding, startTime, sampleRate, meta, ...labels }, options);
-    this.header = keywords.values;
+    this.header0 = keywords.values;
     this.#timeline = timeline;
   }
 

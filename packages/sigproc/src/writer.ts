@@ -1,8 +1,8 @@
 import {
+  type Block,
   type ByteSink,
   type Meta,
   MHz,
-  type NdArray,
   type Time,
   UsageError,
   type WarningHandler,
@@ -30,7 +30,7 @@ export interface SigprocWriterOptions {
 /** Takes a filterbank block by block. A failure throws the output away. */
 export interface SigprocWriter {
   /** Appends (time, channel) mean power, channels ascending. Elements of weight 0 get their channel's mean. */
-  write(power: NdArray<"float32">, weight?: Float32Array): Promise<void>;
+  write(power: Block<"float32">): Promise<void>;
   /** Writes what is still held and closes the sink. */
   close(): Promise<void>;
   abort(): Promise<void>;
@@ -104,7 +104,7 @@ export async function createSigprocWriter(
     });
 
   return {
-    write: ({ data, shape }, weight) =>
+    write: ({ data, shape, weight }) =>
       step(async () => {
         if (shape.length !== 2 || shape[1] !== channels || data.length !== shape[0] * channels) {
           throw new UsageError(`Expected power of shape [time, ${channels}], not [${shape}].`);

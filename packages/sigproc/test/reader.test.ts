@@ -29,8 +29,8 @@ test.each([
   expect(await values(sigproc(keywords, data))).toEqual(expected);
 });
 
-test("`signed` overrides the header", async () => {
-  expect(await values(sigproc({ nbits: 16 }, [1, 0, 255, 255]), { signed: true })).toEqual([1, -1]);
+test("`twosComplement` overrides the header", async () => {
+  expect(await values(sigproc({ nbits: 16 }, [1, 0, 255, 255]), { twosComplement: true })).toEqual([1, -1]);
 });
 
 test("labels and meta come from the header", async () => {

@@ -17,7 +17,7 @@ async function written(power, { weight, rows = power.shape[0], meta, ...options 
   const writer = await createSigprocWriter(sink, { ...description, meta }, options);
   for (let at = 0; at < power.shape[0]; at += rows) {
     const end = Math.min(power.shape[0], at + rows);
-    await writer.write(sliceRows(power, at, end), weight?.subarray(2 * at, 2 * end));
+    await writer.write({ ...sliceRows(power, at, end), weight: weight?.subarray(2 * at, 2 * end) });
   }
   await writer.close();
   return sink.bytes();
@@ -56,7 +56,7 @@ test("floats are written with the highest channel first", async () => {
   };
   const expected = await openSigproc(files(sigproc(keywords, Float32Array.of(2, 1, 4, 3))));
   const stream = await openSigproc(files(bytes));
-  expect(stream.header).toMatchObject(expected.header);
+  expect(stream.header0).toMatchObject(expected.header0);
   expect(await stream.read()).toEqual(await expected.read());
 });
 

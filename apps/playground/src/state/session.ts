@@ -25,7 +25,7 @@ const SETTLE = 250;
 
 /** Simulating a preset, or sorting dropped files. */
 export const loading = new Task<Omit<Inputs, "settings"> & { settings?: Settings }>();
-export const understanding = new Task<Understanding & { inputs: Inputs }>();
+const understanding = new Task<Understanding & { inputs: Inputs }>();
 /** The DM around which the slider runs: the last one that did not come from the slider. */
 export const anchorDm = signal<number | undefined>(undefined);
 const simulated = new Map<SimulationPreset, Inputs>();

@@ -45,9 +45,8 @@ export async function frames(inputs: Inputs, offset: number, count: number) {
 /** The first header of a recording in another format. */
 export async function keywords(inputs: Inputs): Promise<[string, string][]> {
   const { stream } = await openRecording(sourceOf(inputs.recordings), lenient(inputs));
-  const header = "header" in stream ? Object(stream.header) : {};
-  const entries: [string, unknown][] = header instanceof Map ? [...header] : Object.entries(header);
-  return entries.map(([key, value]) => [
+  const header = "header0" in stream ? Object(stream.header0) : {};
+  return Object.entries(header).map(([key, value]) => [
     key,
     typeof value === "object" ? JSON.stringify(value) : String(value),
   ]);

@@ -29,9 +29,8 @@ const APPLIES: [keyof ReadSettings, RecordingFormat[]][] = [
 
 /** Readers' options that have another name here, where `nchan` and `bits` describe the output. */
 const RENAMED = new Map([
-  ["channels", "inputChannels"],
+  ["nchan", "inputChannels"],
   ["bps", "inputBits"],
-  ["signed", "twosComplement"],
 ]);
 
 const renamedOption = (option: string) => RENAMED.get(option) ?? option;
@@ -51,7 +50,7 @@ async function openStream(
   settings: ReadSettings,
   onWarning: WarningHandler,
 ): Promise<Stream> {
-  const { sampleRateHz: sampleRate, inputChannels: channels, inputBits: bps, levels } = settings;
+  const { sampleRateHz: sampleRate, inputChannels: nchan, inputBits: bps, levels, twosComplement } = settings;
   switch (format) {
     case "vdif":
       return (await import("@pkg/vdif")).openVdif(source, { ...vdifOptions(settings), levels, onWarning });
@@ -60,17 +59,14 @@ async function openStream(
     case "guppi":
       return (await import("@pkg/guppi")).openGuppi(source, { onWarning });
     case "sigproc":
-      return (await import("@pkg/sigproc")).openSigproc(source, {
-        signed: settings.twosComplement,
-        onWarning,
-      });
+      return (await import("@pkg/sigproc")).openSigproc(source, { twosComplement, onWarning });
     case "mark5b": {
       if (bps !== undefined && bps !== 1 && bps !== 2) {
         throw refusal("inputBits", `Mark 5B has 1 or 2 bits a sample, but \`inputBits\` is ${bps}.`);
       }
       const options = {
         sampleRate,
-        channels,
+        nchan,
         bps,
         referenceTime: referenceTimeOf(settings),
         onWarning,

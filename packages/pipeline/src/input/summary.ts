@@ -115,13 +115,13 @@ function vdifFacts(info: VdifInfo): Partial<RecordingSummary> {
 async function headerFacts(format: RecordingFormat, source: ByteSource, settings: Settings) {
   if (format === "vdif")
     return vdifFacts(await (await import("@pkg/vdif")).vdifInfo(source, vdifOptions(settings)));
-  const { inspectMark5b } = await import("@pkg/mark5b");
-  const info = await inspectMark5b(source, { referenceTime: referenceTimeOf(settings) });
+  const { mark5bInfo } = await import("@pkg/mark5b");
+  const info = await mark5bInfo(source, { referenceTime: referenceTimeOf(settings) });
   return {
-    bits: info.bps,
-    startTime: info.startTime.toIso(),
-    durationSeconds: info.duration,
-    details: detailsOf({ frameRateHz: info.frameRate, bitsPerSecond: info.bitRate }),
+    bits: info.bps ?? undefined,
+    startTime: info.startTime,
+    durationSeconds: info.durationSeconds ?? undefined,
+    details: detailsOf({ frameRateHz: info.frameRateHz, bitsPerSecond: info.bitsPerSecond }),
   };
 }
 

@@ -75,7 +75,7 @@ export async function filWriter(
     write({ start, end, power, weight }) {
       const shares = onGrid(weight, end - start).map((share) => (share < LEAST_SHARE ? 0 : 1));
       const spectra = ndarray("float32", [end - start, nchan], onGrid(power, end - start));
-      return writer.write(spectra, shares.length ? shares : undefined);
+      return writer.write({ ...spectra, weight: shares.length ? shares : undefined });
     },
     close: () => writer.close(),
   };

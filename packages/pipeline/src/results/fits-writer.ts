@@ -7,20 +7,9 @@ import type { FoldResult } from "./result.js";
 function forPsrfits(predictor: Predictor, { dm }: FoldedData): PsrfitsPredictor {
   const phaseAt: PsrfitsPredictor["phaseAt"] = (time, frequency) =>
     predictor.phase(time, observing(predictor, dm, frequency)).frac;
-  if (!(predictor instanceof Polyco)) return { phaseAt, chebyshev: predictor.toString() };
-  const polyco = predictor.entries.map(
-    ({ tmid, rphase, f0, span, coefficients, frequency, site, logRms }) => ({
-      midTime: tmid,
-      referencePhase: { count: rphase.int, fraction: rphase.frac },
-      spinFrequency: f0.cycle,
-      span,
-      coefficients,
-      frequency,
-      site,
-      logRms,
-    }),
-  );
-  return { phaseAt, polyco };
+  return predictor instanceof Polyco
+    ? { phaseAt, polyco: predictor.entries }
+    : { phaseAt, chebyshev: predictor.toString() };
 }
 
 export async function writeFoldFits(

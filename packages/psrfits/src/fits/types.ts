@@ -1,7 +1,7 @@
 // Binary tables, after the FITS Standard 4.0, section 7.3. Numbers are big-endian.
 
 /** Headers and data are padded to a multiple of this. */
-export const BLOCK = 2880;
+const BLOCK = 2880;
 
 export const padded = (length: number) => Math.ceil(length / BLOCK) * BLOCK;
 

@@ -40,7 +40,7 @@ export function resolveSlice(slice: Slice, length: number): { start: number; cou
 }
 
 /** The indices that an item takes from an axis of `length`. */
-export function resolveItem(item: Item, length: number): number[] {
+function resolveItem(item: Item, length: number): number[] {
   if (typeof item === "object" && item !== null && !("length" in item)) {
     const { start, count, step } = resolveSlice(item, length);
     return Array.from({ length: count }, (_, i) => start + i * step);
