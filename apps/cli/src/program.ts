@@ -12,7 +12,7 @@ import { merge } from "./commands/merge.js";
 import { phase } from "./commands/phase.js";
 import { plot } from "./commands/plot.js";
 import { simulateCommand } from "./commands/simulate.js";
-import type { Flag } from "./flags/flag.js";
+import { type Flag, isFlagName } from "./flags/flag.js";
 import { withFlags } from "./flags/names.js";
 import { QUIET } from "./flags/running.js";
 import { complain, print } from "./terminal/output.js";
@@ -62,12 +62,17 @@ function setUp(parser: InstanceType<typeof Parser>, command: Command, signal: Ab
   });
 }
 
-/** A flag whose number is optional must not swallow the file that follows it. */
-function withImpliedValues(words: readonly string[]): string[] {
+/** Sees to two habits that commander would misread. */
+function tidy(words: readonly string[]): string[] {
   const flags = COMMANDS.flatMap((command) =>
     Object.values(command.flags).flatMap(Object.values<Flag<unknown>>),
   );
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
   return words.map((word, i) => {
+    if (i >= end || !word.startsWith("-")) return word;
+    // PRESTO and tempo2 write long flags with one hyphen.
+    if (isFlagName(word.slice(1))) throw new UsageError(`unknown option '${word}'\n(Did you mean -${word}?)`);
+    // A flag whose number is optional must not swallow the file that follows it.
     const implied = flags.find(({ name }) => word === `--${name}`)?.implied;
     return implied && Number.isNaN(Number(words[i + 1])) ? `${word}=${implied}` : word;
   });
@@ -88,5 +93,5 @@ export async function runProgram(words: readonly string[], signal: AbortSignal):
     // For a quick start, only a command that is named gets its flags.
     if (words.includes(command.name)) setUp(parser, command, signal);
   }
-  await program.parseAsync(withImpliedValues(words), { from: "user" });
+  await program.parseAsync(tidy(words), { from: "user" });
 }

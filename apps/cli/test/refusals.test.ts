@@ -8,6 +8,7 @@ const SPIN = "fold scan.vdif --polyco scan.polyco";
 test.each([
   [2, /Did you mean fold\?/, "fodl scan.vdif"],
   [2, /Did you mean --sideband\?/, `${SPIN} --sidband U`],
+  [2, /Did you mean --dm\?/, `${FOLD} -dm 25`],
   [2, /missing required argument/, "fold"],
   [2, /--polyco needs a value, but is followed by --force/, "fold scan.vdif --polyco --force"],
   [2, /give --polyco or --period/, `fold scan.vdif ${LAYOUT}`],

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileSink, ioError } from "@pkg/core/node";
-import { type ProcessingJob, planSimulation, simulate } from "@pkg/pipeline";
+import { planSimulation, simulate } from "@pkg/pipeline";
 import type { Call, Command } from "../command.js";
 import { readFlags } from "../flags/flag.js";
 import { outputFlags, THREAD_FLAGS } from "../flags/running.js";
@@ -13,7 +13,8 @@ import { FIGURE_SUBINTS } from "./fold.js";
 import { describeSimulation } from "./simulate.js";
 
 const FIGURE = "pulsekit-demo.png";
-const JOB = { kind: "simulate", preset: "millisecond", durationSeconds: 2 } as const;
+/** A period of a whole number of samples would fill the bins unevenly, and stripe the figure. */
+const JOB = { kind: "simulate", durationSeconds: 2, periodSeconds: 0.00498731 } as const;
 const FLAGS = { ...outputFlags(`what to save in place of ${FIGURE}, as for fold`), ...THREAD_FLAGS };
 
 /** A folder that goes when the process ends, by a signal or an error too. */
@@ -40,7 +41,7 @@ async function run(call: Call): Promise<void> {
   await simulate(JOB, await fileSink(recording), new Meter(call, "Simulating").watch);
   call.tell("", "Folding it:");
   const job = { ...simulation.fold, subintSeconds: JOB.durationSeconds / FIGURE_SUBINTS };
-  const plan = await planFiles<ProcessingJob>([recording], job, { onWarning: call.onWarning });
+  const plan = await planFiles([recording], job, { onWarning: call.onWarning });
   await runPlan(call, { plan, words: [] }, { outputs, force, threads });
 }
 

@@ -1,5 +1,5 @@
 import { LimitError } from "@pkg/core";
-import { type FoldJob, type ProcessingJob, parseDuration } from "@pkg/pipeline";
+import { type FoldJob, parseDuration } from "@pkg/pipeline";
 import { type Call, type Command, FOLD_EXAMPLE, SIMULATE_EXAMPLE } from "../command.js";
 import { isFigure } from "../figures.js";
 import { parseCount, readFlags, typedWords, valued } from "../flags/flag.js";
@@ -54,7 +54,7 @@ async function run(call: Call): Promise<void> {
   const job: FoldJob = { kind: "fold", ...settings, polyco: predictor?.toString() };
   const words = typedWords(JOB_FLAGS, typed);
   const { planFiles } = await loadPipeline();
-  let plan = await planFiles<ProcessingJob>(operands, job, { onWarning });
+  let plan = await planFiles(operands, job, { onWarning });
 
   const onlyFigures = running.outputs.length > 0 && running.outputs.every(isFigure);
   const period = predictor
@@ -64,7 +64,7 @@ async function run(call: Call): Promise<void> {
   if (onlyFigures && job.subintSeconds === undefined && subints > 1) {
     const subintSeconds = plan.durationSeconds / subints;
     try {
-      plan = await planFiles<ProcessingJob>(operands, { ...job, subintSeconds }, { onWarning });
+      plan = await planFiles(operands, { ...job, subintSeconds }, { onWarning });
       words.push(`--subint=${subintSeconds}`);
     } catch (error) {
       // The figure can do without them.

@@ -1,7 +1,7 @@
 import { type DynamicSpectrum, type FoldedData, summarizeFold, summarizeSpectrum } from "@pkg/core";
 import { formatDuration, type Result } from "@pkg/pipeline";
 import type { Call } from "../command.js";
-import { axis, bars } from "../terminal/chart.js";
+import { axis, bars, highest, mean, type Pooling } from "../terminal/chart.js";
 import { print, printIn } from "../terminal/output.js";
 import { indented, rounded } from "../terminal/text.js";
 
@@ -12,6 +12,7 @@ const CLEAR_SNR = 6;
 
 interface View {
   curve: ArrayLike<number>;
+  pool: Pooling;
   ticks: string[];
   finding: string;
 }
@@ -23,6 +24,7 @@ function foldView(fold: FoldedData): View {
   const width = formatDuration(rounded(stats.width * fold.period));
   return {
     curve: profiles[0],
+    pool: mean,
     ticks: ["0", "0.25", "0.5", "0.75", "phase 1"],
     finding:
       Math.max(stats.snr, stats.integratedSnr) < CLEAR_SNR
@@ -38,6 +40,8 @@ function spectrumView(spectrum: DynamicSpectrum): View {
   const step = `in steps of ${timeOf(1, 4)}`;
   return {
     curve: timeSeries,
+    // A burst is far shorter than a column.
+    pool: highest,
     ticks: ["0", timeOf(timeSeries.length / 2, 3), timeOf(timeSeries.length, 3)],
     finding: `Highest peak at DM ${dm}, ${step}: S/N ${stats.snr.toFixed(1)} at ${timeOf(stats.peakBin + 0.5, 5)}`,
   };
@@ -45,12 +49,12 @@ function spectrumView(spectrum: DynamicSpectrum): View {
 
 /** Draws a fold's profile or a filterbank's time series, and says what it shows. */
 export function showResult(result: Result, { quiet, tell }: Call): void {
-  const { curve, ticks, finding } =
+  const { curve, pool, ticks, finding } =
     result.kind === "fold" ? foldView(result.data) : spectrumView(result.data);
   const room = process.stdout.columns ? Math.max(32, process.stdout.columns - 4) : USUAL_COLUMNS;
   // A power of two gives each column the same number of phase bins, as a rule.
   const columns = Math.min(MOST_COLUMNS, 2 ** Math.floor(Math.log2(room)));
-  if (!quiet) printIn("cyan", ["", ...indented(bars(curve, columns)).map((row) => row.trimEnd())]);
+  if (!quiet) printIn("cyan", ["", ...indented(bars(curve, columns, pool)).map((row) => row.trimEnd())]);
   tell(...indented(axis(ticks, columns)), "");
   print(finding);
 }

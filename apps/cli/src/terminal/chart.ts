@@ -1,18 +1,20 @@
 const EIGHTHS = " ▁▂▃▄▅▆▇█";
 const ROWS = 10;
 
-/** The mean of the values in each of `columns` equal spans; NaN where a span has none. */
-function resample(values: ArrayLike<number>, columns: number): number[] {
+/** How the values that share a column become one. */
+export type Pooling = (values: number[]) => number;
+
+export const mean: Pooling = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const highest: Pooling = (values) => values.reduce((most, value) => Math.max(most, value));
+
+/** One value for each of `columns` equal spans; NaN where a span has none. */
+function resample(values: ArrayLike<number>, columns: number, pool: Pooling): number[] {
+  const all = Array.from(values);
   return Array.from({ length: columns }, (_, column) => {
-    const first = Math.floor((column * values.length) / columns);
-    const end = Math.max(first + 1, Math.floor(((column + 1) * values.length) / columns));
-    let [sum, count] = [0, 0];
-    for (let i = first; i < end; i++) {
-      if (!Number.isFinite(values[i])) continue;
-      sum += values[i];
-      count++;
-    }
-    return sum / count;
+    const first = Math.floor((column * all.length) / columns);
+    const end = Math.max(first + 1, Math.floor(((column + 1) * all.length) / columns));
+    const known = all.slice(first, end).filter(Number.isFinite);
+    return known.length ? pool(known) : Number.NaN;
   });
 }
 
@@ -20,18 +22,18 @@ const block = (eighths: number) => EIGHTHS[Math.max(0, Math.min(8, Math.round(ei
 
 /** Counts as one line of at most `columns` bars. */
 export function sparkline(counts: readonly number[], columns: number): string {
-  const means = resample(counts, Math.min(columns, counts.length));
+  const means = resample(counts, Math.min(columns, counts.length), mean);
   const most = Math.max(...means);
-  return means.map((mean) => block(Math.ceil((8 * mean) / most))).join("");
+  return means.map((count) => block(Math.ceil((8 * count) / most))).join("");
 }
 
 /** A curve as rows of bars, from its lowest value to its highest. Where there is no data, there is no bar. */
-export function bars(values: ArrayLike<number>, columns: number): string[] {
-  const means = resample(values, columns);
-  const known = means.filter(Number.isFinite);
+export function bars(values: ArrayLike<number>, columns: number, pool: Pooling): string[] {
+  const pooled = resample(values, columns, pool);
+  const known = pooled.filter(Number.isFinite);
   const low = Math.min(...known);
   const range = Math.max(...known) - low || 1;
-  const heights = means.map((mean) => 1 + ((mean - low) / range) * (8 * ROWS - 1));
+  const heights = pooled.map((value) => 1 + ((value - low) / range) * (8 * ROWS - 1));
   return Array.from({ length: ROWS }, (_, row) =>
     heights
       .map((height) => block(height - 8 * (ROWS - 1 - row)))
