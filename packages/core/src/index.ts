@@ -13,7 +13,14 @@ export {
 export { type FoldSummary, linearPolarization, realignFold, summarizeFold } from "./fold-summary.js";
 export * from "./format.js";
 export { type HttpSourceOptions, httpSource } from "./http-source.js";
-export { broadcastLabel, type Label, type Labels, type Sideband, simplifyLabel } from "./labels.js";
+export {
+  type Basis,
+  broadcastLabel,
+  type Label,
+  type Labels,
+  type Sideband,
+  simplifyLabel,
+} from "./labels.js";
 export type { Meta } from "./meta.js";
 export {
   type ArrayOf,

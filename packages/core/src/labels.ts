@@ -7,8 +7,14 @@ export type Label<T> = T | readonly Label<T>[];
 /** +1 where sky frequency rises with baseband frequency, −1 where it falls. */
 export type Sideband = 1 | -1;
 
+/** The feeds of a receiver: X and Y, or L and R. */
+export type Basis = "linear" | "circular";
+
 export interface Labels {
-  /** Sky frequency of zero baseband frequency in Hz: a band's edge for real voltages, else its centre. */
+  /**
+   * Sky frequency of zero baseband frequency in Hz: a band's edge for real voltages, and for their powers, which
+   * have `meta.frequencyAtEdge`; else its centre.
+   */
   frequency?: Label<number>;
   sideband?: Label<Sideband>;
   polarization?: Label<string>;

@@ -11,6 +11,12 @@ export interface Meta {
   detected?: boolean;
   /** The width in Hz of each channel of detected data. */
   channelWidth?: number;
+  /** True where the `frequency` of detected data is a band's edge: the powers of real voltages. */
+  frequencyAtEdge?: boolean;
+  /** False in a result whose recording gave no sky frequencies, so that its channels count from 0 Hz. */
+  skyFrequencies?: boolean;
+  /** True where times have been moved to the solar system's barycentre. */
+  barycentric?: boolean;
   /** The DM that has already been taken out of the data. */
   dm?: number;
   [key: string]: unknown;

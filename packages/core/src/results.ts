@@ -1,3 +1,4 @@
+import type { Basis } from "./labels.js";
 import type { Meta } from "./meta.js";
 import type { NdArray } from "./ndarray.js";
 import type { Time } from "./time.js";
@@ -22,7 +23,7 @@ export interface FoldedData {
   dm: number;
   referenceFrequency: number;
   /** The receiver's basis, where there are two polarisations. */
-  basis?: "linear" | "circular";
+  basis?: Basis;
   meta: Meta;
 }
 

@@ -1,4 +1,4 @@
-import { type ComplexDType, isComplex, type RealOf, type Stream, UsageError } from "@pkg/core";
+import { type Basis, type ComplexDType, isComplex, type RealOf, type Stream, UsageError } from "@pkg/core";
 import {
   type Attributes,
   type Item,
@@ -19,11 +19,9 @@ import { ToUpperSideband } from "./streams/elementwise.js";
 /** A channel of complex voltages is as wide as their rate, so there is no `chanBw`. */
 export type BasebandSignalOptions = Omit<RadioSignalOptions, "chanBw">;
 
-export type PolType = "linear" | "circular";
-
 export interface DualPolarizationSignalOptions extends BasebandSignalOptions {
   /** Whether axis 2 holds [X, Y] or [L, R]. */
-  polType: PolType;
+  polType: Basis;
 }
 
 export const FEEDS = { linear: ["X", "Y"], circular: ["L", "R"] } as const;
@@ -60,7 +58,7 @@ export class BasebandSignal<D extends ComplexDType = ComplexDType> extends Radio
 
 /** Complex voltages of two polarisations, of shape [time, channel, 2, …]. */
 export class DualPolarizationSignal<D extends ComplexDType = ComplexDType> extends BasebandSignal<D> {
-  readonly #polType: PolType;
+  readonly #polType: Basis;
 
   constructor(data: SignalData<D>, options: DualPolarizationSignalOptions) {
     super(data, options);
@@ -81,7 +79,7 @@ export class DualPolarizationSignal<D extends ComplexDType = ComplexDType> exten
     return { time: 0, freq: 1, pol: 2 };
   }
 
-  get polType(): PolType {
+  get polType(): Basis {
     return this.#polType;
   }
 

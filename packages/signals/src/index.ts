@@ -3,7 +3,6 @@ export {
   type BasebandSignalOptions,
   DualPolarizationSignal,
   type DualPolarizationSignalOptions,
-  type PolType,
 } from "./baseband-signal.js";
 export { fromStream } from "./from-stream.js";
 export { FullStokesSignal, IntensitySignal, type StokesName } from "./intensity-signal.js";

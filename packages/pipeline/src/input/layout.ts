@@ -1,4 +1,4 @@
-import { broadcastLabel, type Sideband, type Stream, sizeOf } from "@pkg/core";
+import { type Basis, broadcastLabel, type Sideband, type Stream, sizeOf } from "@pkg/core";
 import { checkSettings } from "../job/check.js";
 import type { Frequencies, LayoutSettings } from "../job/job.js";
 import { formatFrequency } from "../job/quantities.js";
@@ -24,7 +24,7 @@ export interface Layout {
   /** L and R, X and Y, one of them, or none where nothing says. */
   polarization: string[];
   /** Present where Stokes parameters can be formed. */
-  basis?: "linear" | "circular";
+  basis?: Basis;
   /** False where nothing gives frequencies: the bands are then laid side by side from 0 Hz. */
   skyFrequencies: boolean;
 }

@@ -1,7 +1,7 @@
-import { broadcastLabel, type Stream, sizeOf } from "@pkg/core";
+import { type Basis, broadcastLabel, type Stream, sizeOf } from "@pkg/core";
 import { counted, listed, refusal } from "../job/refusal.js";
 
-const BASES = new Map<string, "linear" | "circular">([
+const BASES = new Map<string, Basis>([
   ["L,R", "circular"],
   ["X,Y", "linear"],
 ]);

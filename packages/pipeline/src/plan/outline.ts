@@ -1,4 +1,4 @@
-import type { Meta } from "@pkg/core";
+import type { Basis, Meta } from "@pkg/core";
 import type { FilterbankJob, FoldJob, Shard } from "../job/job.js";
 
 /** Steps `start` to `end`. A step is a sample of the channels in a fold, and a time bin in a filterbank. */
@@ -27,7 +27,7 @@ export interface FoldOutline extends OutlineBase {
   kind: "fold";
   job: PlannedFold;
   npol: number;
-  basis?: "linear" | "circular";
+  basis?: Basis;
   /** The boundaries of the sub-integrations, in steps, from `start` to `end`. */
   cuts: number[];
   periodSeconds: number;
