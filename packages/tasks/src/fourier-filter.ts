@@ -1,17 +1,8 @@
-import {
-  type Block,
-  broadcastLabel,
-  type FloatDType,
-  type Label,
-  type NdArray,
-  type Stream,
-  sliceRows,
-} from "@pkg/core";
-import { type Factor, type FftGrid, filter } from "@pkg/kernels";
+import { broadcastLabel, type FloatDType, type Label, type Stream } from "@pkg/core";
+import type { Factor, FftGrid } from "@pkg/kernels";
 import type { Attributes } from "./bases/description.js";
-import { PaddedTaskBase } from "./bases/padded-task-base.js";
-import { windowWeights } from "./bases/weights.js";
 import { checkFinite, checkFloat } from "./checks.js";
+import { FrameFilter } from "./spectral/frame-filter.js";
 import { fftFrame, overlappedLength, wideFrame } from "./spectral/frames.js";
 import { checkFunction } from "./task.js";
 
@@ -25,12 +16,7 @@ export interface FourierFilterOptions extends Pick<Attributes, "meta"> {
  * describes. The output keeps the input's times. A stream that fits in one frame, as any of up to 16384 samples does,
  * is one FFT of its own length, so its ends wrap around; a longer one is filtered in overlapping frames.
  */
-export class FourierFilter<D extends FloatDType = FloatDType> extends PaddedTaskBase<D> {
-  readonly #response: (grid: FftGrid) => readonly Factor[];
-  readonly #periodic: boolean;
-  readonly #window: { from: number[]; to: number[] };
-  #factors: readonly Factor[] | undefined;
-
+export class FourierFilter<D extends FloatDType = FloatDType> extends FrameFilter<D> {
   constructor(
     input: Stream<D>,
     response: (grid: FftGrid) => readonly Factor[],
@@ -50,28 +36,11 @@ export class FourierFilter<D extends FloatDType = FloatDType> extends PaddedTask
     const periodic = input.length <= length;
     const pad = periodic ? reach : overlap;
     const samplesPerFrame = periodic ? input.length : fftFrame(length) - 2 * pad;
-    super(input, { meta: options.meta, edges: "zero", padStart: pad, padEnd: pad, samplesPerFrame });
-    this.#response = response;
-    this.#periodic = periodic;
-    this.#window = {
-      from: most.map((delay, i) => pad - Math.max(delay, least[i])),
-      to: least.map((delay, i) => pad - Math.min(delay, most[i]) + 1),
-    };
-  }
-
-  protected task(input: Block<D>, out: NdArray<D>): void {
-    const own = sliceRows(input, this.padStart, this.padStart + this.samplesPerFrame);
-    const series = this.#periodic ? own : input;
-    this.#factors ??= this.#response({
-      length: series.shape[0],
-      sampleRate: this.sampleRate,
-      dtype: this.dtype,
-    });
-    filter(series, this.#factors, { out: series });
-    out.data.set(own.data);
-  }
-
-  protected override weigh(weight: Float32Array, count: number): Float32Array {
-    return windowWeights(weight, this.#window.from.length, count, this.#window);
+    const delays = least.map((one, i) => ({ least: Math.min(one, most[i]), most: Math.max(one, most[i]) }));
+    super(
+      input,
+      { response, spared: periodic ? pad : 0, first: pad, origin: pad, delays },
+      { meta: options.meta, padStart: pad, padEnd: pad, samplesPerFrame },
+    );
   }
 }

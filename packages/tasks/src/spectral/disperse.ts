@@ -1,21 +1,18 @@
 import {
-  type Block,
   broadcastLabel,
   CoverageError,
   type FloatDType,
   type Label,
-  type NdArray,
   type Sideband,
   type Stream,
   simplifyLabel,
 } from "@pkg/core";
-import { type ChirpBand, dispersionChirps, type Factor, filter } from "@pkg/kernels";
+import { type ChirpBand, dispersionChirps, type FftGrid } from "@pkg/kernels";
 import { bandCentres, requireLabel } from "../bands.js";
-import { PaddedTaskBase } from "../bases/padded-task-base.js";
-import { windowWeights } from "../bases/weights.js";
 import { checkCount, checkVoltages } from "../checks.js";
 import { DispersionMeasure } from "../dispersion-measure.js";
 import type { SpectralOptions } from "./channels.js";
+import { FrameFilter } from "./frame-filter.js";
 import { fftFrame, overlappedLength, wideFrame } from "./frames.js";
 
 export interface DisperseOptions extends SpectralOptions {
@@ -82,54 +79,36 @@ function planFrames(task: string, input: Stream, bands: readonly Band[], options
 }
 
 /** Multiplies each band's spectrum by a chirp, frame by frame. */
-abstract class ChirpTask<D extends FloatDType> extends PaddedTaskBase<D> {
+abstract class ChirpTask<D extends FloatDType> extends FrameFilter<D> {
   readonly dm: DispersionMeasure;
   readonly referenceFrequency: Label<number>;
-  readonly #added: number;
-  readonly #bands: Band[];
-  /** The place in a padded frame of the first output sample's time. */
-  readonly #advance: number;
-  #chirps: Factor[] | undefined;
 
   constructor(task: string, input: Stream<D>, dm: DispersionMeasure, sign: 1 | -1, options: DisperseOptions) {
     checkVoltages(task, input);
     const added = new DispersionMeasure(sign * dm.value);
     const bands = bandsOf(task, input, added, options);
     const { start, count, advance, length, samplesPerFrame } = planFrames(task, input, bands, options);
-    super(input, {
-      shape: [count, ...input.sampleShape],
-      startTime: input.timeAt(start),
-      frequency: options.frequency,
-      sideband: options.sideband,
-      meta: { dm: (input.meta.dm ?? 0) - added.value },
-      // Even when the ends are trimmed, the first frame's margin reaches to before the input's start.
-      edges: "zero",
-      padStart: advance - start,
-      padEnd: length - samplesPerFrame - (advance - start),
-      samplesPerFrame,
-    });
+    const response = (grid: FftGrid) => dispersionChirps(grid, added.value, bands, advance);
+    super(
+      input,
+      { response, spared: 0, first: 0, origin: advance, delays: bands },
+      {
+        shape: [count, ...input.sampleShape],
+        startTime: input.timeAt(start),
+        frequency: options.frequency,
+        sideband: options.sideband,
+        meta: { dm: (input.meta.dm ?? 0) - added.value },
+        // Even when the ends are trimmed, the first frame's margin reaches to before the input's start.
+        padStart: advance - start,
+        padEnd: length - samplesPerFrame - (advance - start),
+        samplesPerFrame,
+      },
+    );
     this.dm = dm;
     this.referenceFrequency = simplifyLabel(
       bands.map((band) => band.referenceFrequency),
       input.sampleShape,
     );
-    this.#added = added.value;
-    this.#bands = bands;
-    this.#advance = advance;
-  }
-
-  protected task(input: Block<D>, out: NdArray<D>): void {
-    const grid = { length: this.paddedFrameLength, sampleRate: this.sampleRate, dtype: this.dtype };
-    this.#chirps ??= dispersionChirps(grid, this.#added, this.#bands, this.#advance);
-    filter(input, this.#chirps, { out: input });
-    out.data.set(input.data.subarray(0, out.data.length));
-  }
-
-  /** A chirp spreads a sample's power almost evenly over its band's delays. */
-  protected override weigh(weight: Float32Array, count: number): Float32Array {
-    const from = this.#bands.map(({ most }) => this.#advance - Math.round(most));
-    const to = this.#bands.map(({ least }) => this.#advance - Math.round(least) + 1);
-    return windowWeights(weight, this.#bands.length, count, { from, to });
   }
 }
 
