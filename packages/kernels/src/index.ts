@@ -11,5 +11,6 @@ export {
 export { fastLen } from "./fft/lengths.js";
 export { type FftOptions, fft, ifft, irfft, rfft } from "./fft/transforms.js";
 export { filter, multiply } from "./filter.js";
+export { isInterference } from "./kurtosis.js";
 export { PowerSpectra, type SpectraLayout } from "./power-spectra.js";
 export { sumTaps } from "./taps.js";

@@ -87,7 +87,7 @@ const CASES = {
   InversePolyphaseFilterBank: (_, z) =>
     new tasks.InversePolyphaseFilterBank(new tasks.PolyphaseFilterBank(z, pfb()), pfb(), 10),
   MaskFrequencies: (_, z) => new tasks.MaskFrequencies(z, [[399e6, 400e6]]),
-  MaskSpectralKurtosis: (_, z) => new tasks.MaskSpectralKurtosis(z, { length: 100, threshold: 2 }),
+  MaskSpectralKurtosis: (_, z) => new tasks.MaskSpectralKurtosis(z, { length: 100, sigma: 2 }),
   NoiseGenerator: () => new tasks.NoiseGenerator({ ...clock, seed: 5 }),
   PaddedTaskBase: (x) => new Clobbering(x, { padStart: 2, padEnd: 3, samplesPerFrame: 100 }),
   PolyphaseFilterBank: (x) => new tasks.PolyphaseFilterBank(x, pfb()),

@@ -1,6 +1,6 @@
+import { isInterference } from "../kurtosis.js";
 import type { Binning } from "./binning.js";
 import type { Geometry } from "./geometry.js";
-import { isInterference } from "./kurtosis.js";
 import { Losses } from "./losses.js";
 import type { Machine } from "./machine.js";
 import type { Profiles } from "./profiles.js";

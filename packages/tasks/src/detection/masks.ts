@@ -7,6 +7,7 @@ import {
   sizeOf,
   UsageError,
 } from "@pkg/core";
+import { isInterference } from "@pkg/kernels";
 import { type BandOptions, bandCentres, bandwidthOf } from "../bands.js";
 import { TaskBase } from "../bases/task-base.js";
 import { zeroMissing } from "../bases/weights.js";
@@ -52,13 +53,13 @@ export class MaskFrequencies<D extends DType = DType> extends TaskBase<D> {
 export interface KurtosisOptions {
   /** The samples that are judged together: 256 unless given. */
   length?: number;
-  /** How many standard deviations from noise a stretch may lie: 4 unless given. */
-  threshold?: number;
+  /** How many standard deviations from noise a stretch may lie: 3 unless given. */
+  sigma?: number;
   /** For detected input, how many powers of complex voltages each sample is the mean of: 1 unless given. */
   averaged?: number;
 }
 
-/** With fewer samples than this the estimator says little, and a stretch is kept. */
+/** With fewer samples than this the estimator says little. */
 const FEWEST = 16;
 
 /**
@@ -66,18 +67,18 @@ const FEWEST = 16;
  * little for a carrier, too much for bursts. It uses the generalised spectral-kurtosis estimator of Nita and Gary.
  */
 export class MaskSpectralKurtosis<D extends FloatDType = FloatDType> extends TaskBase<D> {
-  readonly #threshold: number;
+  readonly #sigma: number;
   readonly #averaged: number;
   /** For each element: Σ power, Σ power², Σ (imaginary part)² and the number of samples. */
   readonly #sums: Float64Array;
 
-  constructor(input: Stream<D>, { length = 256, threshold = 4, averaged = 1 }: KurtosisOptions = {}) {
+  constructor(input: Stream<D>, { length = 256, sigma = 3, averaged = 1 }: KurtosisOptions = {}) {
     checkFloat("MaskSpectralKurtosis", input);
-    for (const [option, value] of Object.entries({ threshold, averaged })) {
+    for (const [option, value] of Object.entries({ sigma, averaged })) {
       if (!(value > 0)) throw new UsageError(`\`${option}\` must be above 0, not ${value}.`, { option });
     }
     super(input, { samplesPerFrame: checkCount("length", length, FEWEST) });
-    this.#threshold = threshold;
+    this.#sigma = sigma;
     this.#averaged = averaged;
     this.#sums = new Float64Array(4 * sizeOf(input.sampleShape));
   }
@@ -89,11 +90,7 @@ export class MaskSpectralKurtosis<D extends FloatDType = FloatDType> extends Tas
       const count = sums[at + 3];
       // The shape of the power's gamma distribution. It is ½ for real values, such as a real signal's channel 0.
       const shape = this.meta.detected ? this.#averaged : sums[at + 2] > 1e-8 * sums[at] ? 1 : 0.5;
-      const total = count * shape;
-      const kurtosis = ((total + 1) / (count - 1)) * ((count * sums[at + 1]) / sums[at] ** 2 - 1);
-      const variance = (2 * count * total * (shape + 1)) / ((count - 1) * (total + 2) * (total + 3));
-      if (count >= FEWEST && Math.abs(kurtosis - 1) > this.#threshold * Math.sqrt(variance))
-        flagged.push(at / 4);
+      if (isInterference(count, sums[at], sums[at + 1], this.#sigma, shape)) flagged.push(at / 4);
     }
     return mask(input, out, flagged);
   }
