@@ -22,6 +22,7 @@ describeShared("public files", () => {
   test.each([
     ["vdif/sample.vdif", "vdif", { shape: [40000, 8], bits: 2, sampleRateHz: 32e6, details: { edv: 3 } }],
     ["vdif/sample_bps1.vdif", "vdif", { bits: 1, needs: { option: "sampleRate" } }],
+    ["vdif/sample_drao_corrupted.vdif", "vdif", { bits: 5, needs: { option: "inputBits" } }],
     ["other/sample.dada", "dada", { complexData: true, layout: { bandwidthHz: 16e6 } }],
     ["other/sample_puppi.raw", "guppi", { bits: 8, layout: { skyFrequencies: true } }],
     ["other/sample.m5b", "mark5b", { needs: { option: "sampleRate" }, details: { bitsPerSecond: 512e6 } }],

@@ -107,6 +107,13 @@ describe("streams are matched to sub-bands", () => {
     expect(describeLayout(layout)).toEqual(["2 bands of 16 MHz at unknown sky frequencies"]);
   });
 
+  test("a time series of no stated width has no edges", () => {
+    const layout = resolveLayout(
+      recording([], { frequency: 920 * MHz, meta: { detected: true } }, "sigproc"),
+    );
+    expect(describeLayout(layout)).toEqual(["a time series at 920 MHz"]);
+  });
+
   test("a thousand bands take a few lines", () => {
     const settings = { frequencyHz: series, sideband: [1], polarization: ["X", "Y"] };
     expect(describeLayout(resolveLayout(recording([2, 1024]), settings))).toHaveLength(5);

@@ -16,6 +16,8 @@ export function bandEdges({ bands, bandwidthHz }: Layout): { low: number; high: 
 export function describeLayout(layout: Layout): string[] {
   const { bands, bandwidthHz, polarization, basis, skyFrequencies } = layout;
   const { low, high } = bandEdges(layout);
+  if (bandwidthHz === 0)
+    return [`a time series at ${skyFrequencies ? formatFrequency(low) : "an unknown frequency"}`];
   const range = skyFrequencies
     ? `from ${formatFrequency(low)} to ${formatFrequency(high)}`
     : "at unknown sky frequencies";

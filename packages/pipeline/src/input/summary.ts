@@ -1,8 +1,9 @@
-import { type ByteSource, type DType, type Meta, type Stream, UsageError } from "@pkg/core";
+import { type ByteSource, type DType, type Meta, PulsekitError, type Stream, UsageError } from "@pkg/core";
 import type { VdifInfo, VdifStreamReader } from "@pkg/vdif";
 import { checkSettings } from "../job/check.js";
 import type { LayoutSettings, ReadSettings, RecordingFormat } from "../job/job.js";
 import { type PartInfo, readPartInfo } from "../parts/merge.js";
+import { WarningRelay } from "../plan/work.js";
 import { commonFormat } from "./detect.js";
 import { type Layout, resolveLayout } from "./layout.js";
 import { type OpenOptions, openRecording, referenceTimeOf, vdifOptions } from "./recording.js";
@@ -67,6 +68,13 @@ export type FileSummary = { name: string; bytes: number } & Contents;
 
 type Settings = ReadSettings & LayoutSettings;
 
+/** Settings whose absence does not stop a summary, by the name that errors give them. */
+const NEEDED = new Map<string, keyof Settings>([
+  ["sampleRate", "sampleRateHz"],
+  ["inputChannels", "inputChannels"],
+  ["inputBits", "inputBits"],
+]);
+
 const isDetail = (entry: [string, unknown]): entry is [string, RecordingSummary["details"][string]] =>
   ["string", "number", "boolean"].includes(typeof entry[1]) ||
   (Array.isArray(entry[1]) && entry[1].length > 0);
@@ -112,9 +120,17 @@ function vdifFacts(info: VdifInfo): Partial<RecordingSummary> {
 }
 
 /** What the headers of a recording say, when it cannot be opened for want of a setting. */
-async function headerFacts(format: RecordingFormat, source: ByteSource, settings: Settings) {
-  if (format === "vdif")
-    return vdifFacts(await (await import("@pkg/vdif")).vdifInfo(source, vdifOptions(settings)));
+async function headerFacts(
+  format: RecordingFormat,
+  source: ByteSource,
+  settings: Settings,
+  { onWarning }: OpenOptions,
+) {
+  if (format === "vdif") {
+    const info = await (await import("@pkg/vdif")).vdifInfo(source, vdifOptions(settings));
+    for (const warning of info.warnings) onWarning?.(warning);
+    return vdifFacts(info);
+  }
   const { mark5bInfo } = await import("@pkg/mark5b");
   const info = await mark5bInfo(source, { referenceTime: referenceTimeOf(settings) });
   return {
@@ -132,17 +148,17 @@ async function describeRecording(
   options: OpenOptions,
 ): Promise<RecordingSummary> {
   const summary: RecordingSummary = { kind: "recording", format, detected: false, meta: {}, details: {} };
+  const distinct = { onWarning: new WarningRelay(options.onWarning).warn };
   const lacking = (error: unknown) => {
-    const unset = settings.sampleRateHz === undefined && settings.inputChannels === undefined;
-    const wanted =
-      error instanceof UsageError &&
-      ["sampleRate", "inputChannels", "inputBits"].includes(error.option ?? "");
-    if (!(unset && wanted && (format === "vdif" || format === "mark5b"))) throw error;
-    return { option: error.option ?? "sampleRate", message: error.message };
+    if (!(error instanceof PulsekitError && (format === "vdif" || format === "mark5b"))) throw error;
+    const { option = "", message } = error;
+    const key = NEEDED.get(option);
+    if (!key || settings[key] !== undefined) throw error;
+    return { option, message };
   };
-  const opened = await openRecording(source, { ...settings, format }, options).catch(lacking);
+  const opened = await openRecording(source, { ...settings, format }, distinct).catch(lacking);
   if (!("stream" in opened))
-    return { ...summary, ...(await headerFacts(format, source, settings)), needs: opened };
+    return { ...summary, ...(await headerFacts(format, source, settings, distinct)), needs: opened };
   const { stream, detected } = opened;
   const layout = resolveLayout(opened, settings);
   const own = format === "vdif" ? vdifFacts((stream as VdifStreamReader).info) : {};

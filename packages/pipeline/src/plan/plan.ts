@@ -66,6 +66,7 @@ export async function planJob(
   const input = { recording, layout, span, warn };
   const work = job.kind === "fold" ? await planFold(input, job, predictor) : await planFilterbank(input, job);
   const { outline } = work;
+  warnings.countsLosses = outline.whole !== undefined;
   const nchan = outline.frequencyHz.length;
   let identity: Promise<string> | undefined;
   const plan: Plan = {

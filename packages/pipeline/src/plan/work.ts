@@ -28,6 +28,8 @@ export type Work = (FoldWork | FilterbankWork) & {
 /** Passes warnings on to whoever listens at the time, each once: a reader keeps the handler it was opened with. */
 export class WarningRelay {
   listener: WarningHandler | undefined;
+  /** Set when the run will count what is missing from the weights: a reader knows only what its own thread met. */
+  countsLosses = false;
   readonly #seen = new Set<string>();
 
   constructor(listener: WarningHandler | undefined) {
@@ -35,8 +37,7 @@ export class WarningRelay {
   }
 
   readonly warn: WarningHandler = (warning) => {
-    // A reader counts only the frames that its own thread met; the run counts them all, from the weights.
-    if (warning.code === "missing-frames" || this.#seen.has(warning.message)) return;
+    if (this.#seen.has(warning.message) || (this.countsLosses && warning.code.startsWith("missing-"))) return;
     this.#seen.add(warning.message);
     this.listener?.(warning);
   };
