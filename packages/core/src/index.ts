@@ -15,6 +15,7 @@ export * from "./format.js";
 export { type HttpSourceOptions, httpSource } from "./http-source.js";
 export {
   type Basis,
+  bandOverlaps,
   broadcastLabel,
   type Label,
   type Labels,

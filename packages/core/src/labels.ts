@@ -93,3 +93,12 @@ export function normalizeLabels(labels: Labels, sampleShape: readonly number[]):
     ),
   };
 }
+
+/**
+ * Whether a band reaches into a range of frequencies, all in Hz. A range that ends on the band's edge spares it,
+ * but a single frequency there lies in the bands on both sides.
+ */
+export function bandOverlaps(centre: number, width: number, [low, high]: readonly [number, number]): boolean {
+  const reach = (width / 2) * (high > low ? 1 - 1e-6 : 1 + 1e-6);
+  return low <= centre + reach && high >= centre - reach;
+}

@@ -129,6 +129,7 @@ test("MaskFrequencies marks the channels that reach into a range", async () => {
     [0, 1, 0, 0, 0, 0, 6, 7],
     [1, 0, 0, 1],
   ]);
+  expect(await weights(new MaskFrequencies(input, [[1.0005e6, 1.0005e6]]))).toEqual([0, 0, 1, 1]);
   expect(await weights(new MaskFrequencies(input, [[0, 1]]))).toEqual([]);
   expect(() => new MaskFrequencies(input, [1e6, 2e6])).toThrow(/`ranges`/);
 });

@@ -1,4 +1,4 @@
-import type { Warning } from "@pkg/core";
+import { bandOverlaps, type Warning } from "@pkg/core";
 import type { Bank } from "@pkg/kernels/filterbank";
 import { formatFrequency } from "../job/quantities.js";
 import { refusal } from "../job/refusal.js";
@@ -31,11 +31,9 @@ export function zappedChannels(
 ): number[] {
   const zapped = new Set<number>();
   for (const [low, high] of ranges) {
-    // A range that ends on a channel's edge leaves it alone; a single frequency there takes both sides.
-    const reach = (width / 2) * (high > low ? 1 - 1e-6 : 1 + 1e-6);
     let found = false;
     for (let channel = 0; channel < centres.length; channel++) {
-      if (low > centres[channel] + reach || high < centres[channel] - reach) continue;
+      if (!bandOverlaps(centres[channel], width, [low, high])) continue;
       zapped.add(channel);
       found = true;
     }

@@ -1,5 +1,6 @@
 import {
   type Block,
+  bandOverlaps,
   type DType,
   type FloatDType,
   type NdArray,
@@ -38,10 +39,9 @@ export class MaskFrequencies<D extends DType = DType> extends TaskBase<D> {
     }
     const centres = bandCentres("MaskFrequencies", input, options);
     super(input, { ...options, batch: true });
-    // Shrunk a little, so that a range that ends on a channel's edge spares that channel.
-    const half = (bandwidthOf(input) ?? 0) * (0.5 - 1e-6);
+    const width = bandwidthOf(input) ?? 0;
     this.#flagged = centres.flatMap((centre, element) =>
-      ranges.some(([low, high]) => centre + half >= low && centre - half <= high) ? [element] : [],
+      ranges.some((range) => bandOverlaps(centre, width, range)) ? [element] : [],
     );
   }
 
