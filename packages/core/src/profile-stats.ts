@@ -31,6 +31,8 @@ const RMS_PER_MAD = 1.482602;
 /** Noise alone seldom fills a boxcar to this S/N. */
 const ON_PULSE_SNR = 4.5;
 const MAX_COMPONENTS = 8;
+/** A peak's shape is measured in bins joined until they have about this S/N. */
+const SHAPE_SNR = 20;
 
 function median(values: ArrayLike<number>): number {
   const sorted = Float64Array.from(values).sort();
@@ -117,6 +119,30 @@ function peakShape(at: (step: number) => number, n: number): { shift: number; wi
   return { shift: Math.abs(vertex) <= 0.5 ? vertex : 0, width };
 }
 
+/** The weighted mean of each bin and its `reach` neighbours on either side; NaN where there is no data. */
+function smoothed(
+  values: Float64Array,
+  weight: Float64Array,
+  reach: number,
+  periodic: boolean,
+): Float64Array {
+  const n = values.length;
+  const [sums, weights] = [0, 1].map(() => new Float64Array(n + 2 * reach + 1));
+  for (let i = 0; i < n + 2 * reach; i++) {
+    const bin = periodic ? (i - reach + n) % n : i - reach;
+    const share = weight[bin] ?? 0;
+    sums[i + 1] = sums[i] + (share && share * values[bin]);
+    weights[i + 1] = weights[i] + share;
+  }
+  return values.map((_, bin) => {
+    const total = weights[bin + 2 * reach + 1] - weights[bin];
+    return total > 1e-9 ? (sums[bin + 2 * reach + 1] - sums[bin]) / total : Number.NaN;
+  });
+}
+
+const highest = (scores: Float64Array, bins: number[]) =>
+  bins.reduce((best, bin) => (scores[bin] > scores[best] || Number.isNaN(scores[best]) ? bin : best));
+
 /** Baseline, noise, S/N and peak of a profile. With no data or no noise, the S/N is 0. */
 export function profileStats(profile: ArrayLike<number>, options: ProfileStatsOptions = {}): ProfileStats {
   const { weight: given, periodic = true } = options;
@@ -139,20 +165,30 @@ export function profileStats(profile: ArrayLike<number>, options: ProfileStatsOp
   const inNoise = (score: number) => (noise > 1e-12 * Math.abs(baseline) ? score / noise : 0);
 
   const scores = excess.map((value, bin) => value * Math.sqrt(weight[bin]));
-  const peakBin = scores.reduce((best, score, bin) => (score > scores[best] ? bin : best), 0);
-  const { shift, width } = peakShape((step) => {
-    const bin = periodic ? (peakBin + step + n) % n : peakBin + step;
-    return weight[bin] > 0 ? excess[bin] : Number.NaN;
-  }, n);
+  const peakBin = highest(scores, Array.from(scores.keys()));
+  const box = bestBoxcar(excess, weight, periodic);
+  const [snr, integratedSnr] = [inNoise(scores[peakBin]), inNoise(box.score)];
+  // In bins much finer than a faint pulse, the highest is a spike of noise, and its width is not the pulse's.
+  const noisy = snr < SHAPE_SNR && integratedSnr > Math.max(ON_PULSE_SNR, snr);
+  const reach = noisy
+    ? Math.floor(Math.min(box.width / 4, (box.width * (SHAPE_SNR / integratedSnr) ** 2) / 2))
+    : 0;
+  const curve = smoothed(excess, weight, reach, periodic);
+  const inBox = Array.from({ length: box.width }, (_, i) => (box.start + i) % n);
+  const top = reach ? highest(curve, inBox) : peakBin;
+  const { shift, width } = peakShape(
+    (step) => curve[periodic ? (top + step + n) % n : top + step] ?? Number.NaN,
+    n,
+  );
   const offPulse = new Uint8Array(n);
   for (const bin of off) offPulse[bin] = 1;
   return {
     baseline,
     noise,
-    snr: inNoise(scores[peakBin]),
-    integratedSnr: inNoise(bestBoxcar(excess, weight, periodic).score),
+    snr,
+    integratedSnr,
     peakBin,
-    peakPhase: ((peakBin + 0.5 + shift + n) / n) % 1,
+    peakPhase: ((top + 0.5 + shift + n) / n) % 1,
     width: width / n,
     offPulse,
   };

@@ -32,6 +32,18 @@ describe("profileStats", () => {
     expect(stats.integratedSnr / matched).toBeCloseTo(0.94, 0.7);
   });
 
+  test.each([
+    [1024, 3],
+    [1024, 8],
+    [4096, 2],
+  ])("a pulse in %i bins that each have S/N %i keeps its width and place", (nbin, height) => {
+    for (let seed = 0; seed < 10; seed++) {
+      const stats = profileStats(pulse(nbin, height, 0.02, 0.995, seed));
+      expect(Math.abs(stats.width / (2.355 * 0.02) - 1)).toBeLessThan(0.25);
+      expect(Math.abs(((stats.peakPhase + 0.5) % 1) - 0.495)).toBeLessThan(0.005);
+    }
+  });
+
   test("an interpulse does not count as noise", () => {
     const second = pulse(512, 30, 0.01, 0.8, 2);
     const stats = profileStats(pulse(512, 100, 0.01, 0.3, 1).map((value, bin) => value + second[bin]));
