@@ -64,6 +64,16 @@ describe("the sample rate", () => {
   const stated = (version, kHz, steps) => recording({ rate: 125, steps, ...edv(version, kHz, SYNC, 0, 0) });
 
   test.each([
+    [3, 32_000, []],
+    [3, 16_000, ["rate-mismatch"]],
+    [1, 16_000, []],
+    [1, 128_000, ["rate-mismatch"]],
+  ])("is checked against EDV %i headers when given as %i Hz", async (version, sampleRate, codes) => {
+    const { frames } = recording({ rate: 125, steps: 3, payload: 32, ...edv(version, 16, SYNC, 0, 0) });
+    expect((await open(frames, { sampleRate })).codes()).toEqual(codes);
+  });
+
+  test.each([
     ["EDV 3 holds half the real rate", stated(3, 16, 3), []],
     ["EDV 1 as EDV 3", stated(1, 16, 130), []],
     ["EDV 1 with the real rate", stated(1, 32, 130), []],

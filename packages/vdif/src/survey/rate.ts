@@ -78,12 +78,13 @@ function counted({ least, endings, reached }: Evidence): Rate | undefined {
   return { ...rate, warning: { code: "unconfirmed-rate", message } };
 }
 
-function fromOption(
-  sampleRate: number,
-  { samplesPerFrame }: VdifHeader,
-  evidence: Evidence,
-  name: string,
-): Rate {
+/** What a stated rate may mean: EDV 1 writers disagree on whether the field is a real or a complex rate. */
+function readingsOf(stated: number, { edv, extended }: VdifHeader): number[] {
+  return edv === 1 && extended.dasName !== OWN_DAS_NAME ? [stated / 2, stated, stated * 2] : [stated];
+}
+
+function fromOption(sampleRate: number, header: VdifHeader, evidence: Evidence, name: string): Rate {
+  const { samplesPerFrame } = header;
   const frameRate = Math.round(sampleRate / samplesPerFrame);
   const given = `\`sampleRate\` of ${sampleRate} Hz gives ${sampleRate / samplesPerFrame} frames of ${samplesPerFrame} samples a second`;
   if (!(Math.abs(sampleRate / samplesPerFrame / frameRate - 1) < 1e-12)) {
@@ -96,6 +97,11 @@ function fromOption(
       { option: "sampleRate" },
     );
   }
+  const stated = header.extended.sampleRateHz;
+  if (!evidence.turned && stated && !readingsOf(stated / samplesPerFrame, header).includes(frameRate)) {
+    const message = `\`sampleRate\` of ${sampleRate} Hz is used, but the headers of ${name} say ${stated} Hz.`;
+    return { frameRate, origin: "option", warning: { code: "rate-mismatch", message } };
+  }
   if (!evidence.turned || evidence.least >= 0.9 * frameRate || evidence.least + 2 >= frameRate)
     return { frameRate, origin: "option" };
   const message = `${given}, but ${seen} only, which suggests ${evidence.least * samplesPerFrame} Hz.`;
@@ -105,9 +111,7 @@ function fromOption(
 function fromHeader(sampleRate: number, header: VdifHeader, evidence: Evidence): Rate | undefined {
   const stated = sampleRate / header.samplesPerFrame;
   const possible = (rate: number) => Number.isInteger(rate) && rate >= evidence.least;
-  // EDV 1 writers disagree on whether the field is a real or a complex rate.
-  const doubtful = header.edv === 1 && header.extended.dasName !== OWN_DAS_NAME;
-  const readings = (doubtful ? [stated / 2, stated, stated * 2] : [stated]).filter(possible);
+  const readings = readingsOf(stated, header).filter(possible);
   const confirmed = readings.find(
     (rate) => evidence.turned && evidence.least >= 0.9 * rate - 1 && (rate > 4 || rate === evidence.least),
   );
@@ -118,8 +122,7 @@ function fromHeader(sampleRate: number, header: VdifHeader, evidence: Evidence):
     return { ...count, warning: { code: "rate-mismatch", message } };
   }
   if (!possible(stated)) return undefined;
-  if (!doubtful || header.complexData || !possible(stated / 2))
-    return { frameRate: stated, origin: "header" };
+  if (header.complexData || !readings.includes(stated / 2)) return { frameRate: stated, origin: "header" };
   const message = `The EDV 1 headers are taken to mean ${sampleRate} Hz; some writers mean half that, and no second ends in the recording to tell. \`sampleRate\` settles it.`;
   return { frameRate: stated, origin: "header", warning: { code: "unconfirmed-rate", message } };
 }
