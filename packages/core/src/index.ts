@@ -11,7 +11,6 @@ export {
   type WarningHandler,
 } from "./errors.js";
 export { type FoldSummary, linearPolarization, realignFold, summarizeFold } from "./fold-summary.js";
-export * from "./format.js";
 export { type HttpSourceOptions, httpSource } from "./http-source.js";
 export {
   type Basis,

@@ -1,4 +1,5 @@
-import { type ByteSource, FormatError, Keywords, Time, UsageError, type WarningHandler } from "@pkg/core";
+import { type ByteSource, FormatError, Time, UsageError, type WarningHandler } from "@pkg/core";
+import { Keywords } from "@pkg/core/format";
 import { headerText, isDada } from "./detect.js";
 
 const DEFAULT_SIZE = 4096;

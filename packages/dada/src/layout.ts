@@ -1,4 +1,4 @@
-import { type Coding, type Keywords, type Planes, signedLevels } from "@pkg/core";
+import { type Coding, type Keywords, type Planes, signedLevels } from "@pkg/core/format";
 
 export interface DadaLayout {
   channels: number;

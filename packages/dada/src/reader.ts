@@ -1,25 +1,27 @@
 import {
   type ByteSource,
+  FormatError,
+  type Labels,
+  MHz,
+  type NdArray,
+  type PackedSamples,
+  type Time,
+  us,
+  type WarningHandler,
+} from "@pkg/core";
+import {
   CodedStream,
   channelLabels,
-  FormatError,
   feedLabels,
   type HeaderValues,
   interleave,
   type Keywords,
-  type Labels,
-  MHz,
-  type NdArray,
   observationMeta,
-  type PackedSamples,
   type ReaderOptions,
   type Run,
-  type Time,
   Timeline,
-  us,
   voltageSampleRate,
-  type WarningHandler,
-} from "@pkg/core";
+} from "@pkg/core/format";
 import { type DadaFile, observationStart, readHeader } from "./header.js";
 import { type DadaLayout, readLayout } from "./layout.js";
 

@@ -1,4 +1,5 @@
-import { type ByteSource, FormatError, Keywords, parseCards, type Run, type WarningHandler } from "@pkg/core";
+import { type ByteSource, FormatError, type WarningHandler } from "@pkg/core";
+import { Keywords, parseCards, type Run } from "@pkg/core/format";
 import {
   type BlockLayout,
   paddedLength,

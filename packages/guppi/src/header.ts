@@ -1,4 +1,4 @@
-import type { Keywords } from "@pkg/core";
+import type { Keywords } from "@pkg/core/format";
 
 /** What a block's header says about its data. */
 export interface BlockLayout {

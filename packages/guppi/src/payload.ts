@@ -1,4 +1,4 @@
-import { type Coding, interleave, type Planes, type Run, signedLevels } from "@pkg/core";
+import { type Coding, interleave, type Planes, type Run, signedLevels } from "@pkg/core/format";
 import type { BlockLayout } from "./header.js";
 
 const TWO_BIT_LEVELS = [3.335875, 1, -1, -3.335875];

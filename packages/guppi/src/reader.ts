@@ -1,17 +1,15 @@
+import { type ByteSource, type Labels, MHz } from "@pkg/core";
 import {
-  type ByteSource,
   CodedStream,
   channelLabels,
   feedLabels,
   type HeaderValues,
   type Keywords,
-  type Labels,
-  MHz,
   observationMeta,
   type ReaderOptions,
   Timeline,
   voltageSampleRate,
-} from "@pkg/core";
+} from "@pkg/core/format";
 import { findBlocks, type Recording } from "./blocks.js";
 import type { BlockLayout } from "./header.js";
 import { codingOf, Payloads } from "./payload.js";

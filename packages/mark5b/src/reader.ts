@@ -1,11 +1,5 @@
-import {
-  type ByteSource,
-  CodedStream,
-  checkGap,
-  FormatError,
-  type ReaderOptions,
-  type WarningHandler,
-} from "@pkg/core";
+import { type ByteSource, FormatError, type WarningHandler } from "@pkg/core";
+import { CodedStream, checkGap, type ReaderOptions } from "@pkg/core/format";
 import type { Frame, FrameFinder } from "./frames.js";
 import { FRAME_BYTES, fillRuns, type Mark5bHeader, PAYLOAD_BYTES } from "./header.js";
 import { chooseMode, type ModeOptions } from "./mode.js";

@@ -1,4 +1,5 @@
-import { type ByteSink, type DType, UsageError, writeOrAbort } from "@pkg/core";
+import { type ByteSink, type DType, UsageError } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import crc32 from "crc-32";
 import {
   type ArrayLayout,

@@ -1,13 +1,5 @@
-import {
-  type ByteSink,
-  type DType,
-  isComplex,
-  type NdArray,
-  ndarray,
-  sizeOf,
-  UsageError,
-  writeOrAbort,
-} from "@pkg/core";
+import { type ByteSink, type DType, isComplex, type NdArray, ndarray, sizeOf, UsageError } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import { CODES, encodeHeader, itemBytes } from "./header.js";
 
 export interface ArrayLayout<D extends DType = DType> {

@@ -1,4 +1,5 @@
-import { type FoldedData, formatSexagesimal, MHz, parseCoordinates, type Time } from "@pkg/core";
+import { type FoldedData, MHz, type Time } from "@pkg/core";
+import { formatSexagesimal, parseCoordinates } from "@pkg/core/format";
 import type { Card, Column, TableToWrite } from "./fits/encode.js";
 
 /** What several parts of a file say about a fold. */

@@ -2,16 +2,14 @@ import {
   type ByteSource,
   type FoldedData,
   FormatError,
-  type HeaderValues,
-  type Keywords,
   type Meta,
   MHz,
   ndarray,
-  observationMeta,
   realignFold,
   UsageError,
   type WarningHandler,
 } from "@pkg/core";
+import { type HeaderValues, type Keywords, observationMeta } from "@pkg/core/format";
 import { type FitsFile, openFits, type Table } from "./fits/table.js";
 import { checkColumns, readFrequencies, readRow } from "./rows.js";
 import { stokesMixture } from "./stokes.js";

@@ -1,4 +1,4 @@
-import type { Keywords } from "@pkg/core";
+import type { Keywords } from "@pkg/core/format";
 
 /** For I, or for each of I, Q, U and V: the factors of the stored products whose sum gives it. */
 export type Mixture = number[][];

@@ -6,8 +6,8 @@ import {
   type Time,
   UsageError,
   type WarningHandler,
-  writeOrAbort,
 } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import { epochOf } from "./epochs.js";
 import { type Card, type Column, encodeHeader, writeTable } from "./fits/encode.js";
 import { historyTable, primaryCards, type Summary } from "./header.js";

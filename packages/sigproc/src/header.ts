@@ -1,4 +1,5 @@
-import { type ByteSource, FormatError, Keywords } from "@pkg/core";
+import { type ByteSource, FormatError } from "@pkg/core";
+import { Keywords } from "@pkg/core/format";
 import { isSigproc } from "./detect.js";
 
 const typed = <T extends string>(type: T, keys: string) => keys.split(" ").map((key) => [key, type] as const);

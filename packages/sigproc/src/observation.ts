@@ -1,4 +1,5 @@
-import { formatSexagesimal, type Keywords, type Meta, observationMeta, parseCoordinates } from "@pkg/core";
+import type { Meta } from "@pkg/core";
+import { formatSexagesimal, type Keywords, observationMeta, parseCoordinates } from "@pkg/core/format";
 
 /** The values of telescope_id on which SIGPROC's descendants agree. */
 const TELESCOPES = new Map([

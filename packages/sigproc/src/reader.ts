@@ -1,20 +1,15 @@
+import { type ByteSource, FormatError, type Labels, MHz, Time, type WarningHandler } from "@pkg/core";
 import {
-  type ByteSource,
   CodedStream,
   type Coding,
-  FormatError,
   type HeaderValues,
   type Keywords,
-  type Labels,
-  MHz,
   observationMeta,
   type ReaderOptions,
   type Run,
   signedLevels,
-  Time,
   Timeline,
-  type WarningHandler,
-} from "@pkg/core";
+} from "@pkg/core/format";
 import { readHeader, type SigprocHeader } from "./header.js";
 import { readObservation } from "./observation.js";
 

@@ -6,8 +6,8 @@ import {
   type Time,
   UsageError,
   type WarningHandler,
-  writeOrAbort,
 } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import { encodeHeader } from "./header.js";
 import { Levels } from "./levels.js";
 import { observationKeywords } from "./observation.js";

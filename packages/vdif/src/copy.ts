@@ -1,12 +1,5 @@
-import {
-  type ByteSink,
-  type ByteSource,
-  CoverageError,
-  Time,
-  type TimeOffset,
-  UsageError,
-  writeOrAbort,
-} from "@pkg/core";
+import { type ByteSink, type ByteSource, CoverageError, Time, type TimeOffset, UsageError } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import { setFields } from "./header.js";
 import { threadHeaders } from "./info.js";
 import { SearchingFinder } from "./place/finder.js";

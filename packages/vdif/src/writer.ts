@@ -7,8 +7,8 @@ import {
   sizeOf,
   UsageError,
   type WarningHandler,
-  writeOrAbort,
 } from "@pkg/core";
+import { writeOrAbort } from "@pkg/core/format";
 import { codesPerSample } from "./geometry.js";
 import { type Encoder, encoder } from "./write/encode.js";
 import { type Plan, planFrames, type VdifWriterOptions } from "./write/plan.js";

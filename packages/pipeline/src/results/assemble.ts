@@ -1,4 +1,5 @@
-import { type ByteSink, type Meta, parseCoordinates, Time, type WarningHandler } from "@pkg/core";
+import { type ByteSink, type Meta, Time, type WarningHandler } from "@pkg/core";
+import { parseCoordinates } from "@pkg/core/format";
 import { refusal } from "../job/refusal.js";
 import type { FilterbankOutline, FoldOutline, Outline } from "../plan/outline.js";
 import type { Segment } from "../run/segment.js";

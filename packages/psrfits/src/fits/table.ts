@@ -1,4 +1,5 @@
-import { type ByteSource, FormatError, Keywords, parseCards, sizeOf } from "@pkg/core";
+import { type ByteSource, FormatError, sizeOf } from "@pkg/core";
+import { Keywords, parseCards } from "@pkg/core/format";
 import { isFits } from "../detect.js";
 import { type ColumnType, padded, WIDTHS } from "./types.js";
 
