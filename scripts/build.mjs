@@ -15,5 +15,6 @@ function build(...words) {
 const [app] = process.argv.slice(2);
 if (app) {
   build(`--filter=@pkg/${app}^...`, "--", "--no-dts");
-  build(`--filter=@pkg/${app}`, "--only");
+  // Without its dependencies in the hash, a cached app could be stale.
+  build(`--filter=@pkg/${app}`, "--only", "--force");
 } else build();
