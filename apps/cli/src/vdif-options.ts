@@ -1,8 +1,6 @@
 import { type ByteSource, UsageError } from "@pkg/core";
 import { detectFormat, type FileFormat, type ReadSettings } from "@pkg/pipeline";
-import type { CheckVdifOptions, VdifOptions } from "@pkg/vdif";
-
-export type VdifProgressOptions = Pick<CheckVdifOptions, "signal" | "onProgress">;
+import type { VdifOptions } from "@pkg/vdif";
 
 export async function formatOf(source: ByteSource, { format }: ReadSettings): Promise<FileFormat> {
   return format ?? detectFormat(source.parts?.find(({ length }) => length > 0) ?? source);

@@ -61,3 +61,4 @@ export {
   ns,
   us,
 } from "./units.js";
+export type { Progress, Watch } from "./watch.js";

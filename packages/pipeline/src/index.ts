@@ -45,6 +45,6 @@ export { type ErrorJson, errorFromJson, errorToJson } from "./run/error-json.js"
 export { type Piece, type PieceReply, type PieceRunner, pieceRunner, transferables } from "./run/pieces.js";
 export { type QuickLook, quickLook } from "./run/quick-look.js";
 export { type RunOptions, runJob, runShard, type ShardOptions } from "./run/run.js";
-export type { Progress, Watch } from "./run/watch.js";
+export type { JobProgress, JobWatch } from "./run/watch.js";
 export { planSimulation, SIMULATION_PRESETS, type Simulation } from "./simulate/plan.js";
 export { simulate } from "./simulate/simulate.js";

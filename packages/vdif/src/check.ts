@@ -1,4 +1,4 @@
-import type { ByteSource } from "@pkg/core";
+import type { ByteSource, Watch } from "@pkg/core";
 import { advise } from "./check/advice.js";
 import { Census } from "./check/census.js";
 import { GapList } from "./check/gaps.js";
@@ -7,11 +7,11 @@ import type { VdifCheck, VdifDamage, VdifThreadCheck } from "./check/report.js";
 import { describe, threadHeaders } from "./info.js";
 import { SearchingFinder, type Take } from "./place/finder.js";
 import { HOLED } from "./place/scan.js";
-import { pacer, type VdifProgressOptions } from "./progress.js";
+import { bytePacer, type VdifProgress } from "./progress.js";
 import { findHoles } from "./read/holes.js";
 import { type Recording, surveyRecording, timeOfStep, type VdifOptions } from "./recording.js";
 
-export interface CheckVdifOptions extends VdifOptions, VdifProgressOptions {}
+export interface CheckVdifOptions extends VdifOptions, Watch<VdifProgress> {}
 
 /** Counting levels is slower than a disk, and this many bytes settle them. */
 const HISTOGRAM_BYTES = 64 * 2 ** 20;
@@ -31,7 +31,7 @@ async function scan(recording: Recording, options: CheckVdifOptions) {
     if (flags & HOLED && findHoles(bytes, at, header).length > 0) partial[lane]++;
     else if (step % every === 0) histograms[lane].add(bytes, at + header.headerNbytes);
   };
-  const pace = pacer(options, source.length);
+  const pace = bytePacer(options, source.length);
   await pace(0);
   for (let chunk = 0, step = 0; chunk < chunks.count; chunk++) {
     const placed = await route.placed(chunk);

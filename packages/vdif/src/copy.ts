@@ -1,9 +1,17 @@
-import { type ByteSink, type ByteSource, CoverageError, Time, type TimeOffset, UsageError } from "@pkg/core";
+import {
+  type ByteSink,
+  type ByteSource,
+  CoverageError,
+  Time,
+  type TimeOffset,
+  UsageError,
+  type Watch,
+} from "@pkg/core";
 import { writeOrAbort } from "@pkg/core/format";
 import { setFields } from "./header.js";
 import { threadHeaders } from "./info.js";
 import { SearchingFinder } from "./place/finder.js";
-import { pacer, type VdifProgressOptions } from "./progress.js";
+import { bytePacer, type VdifProgress } from "./progress.js";
 import { MissingTally } from "./read/tally.js";
 import {
   geometryError,
@@ -16,7 +24,7 @@ import {
   type VdifOptions,
 } from "./recording.js";
 
-export interface CopyVdifOptions extends VdifOptions, VdifProgressOptions {
+export interface CopyVdifOptions extends VdifOptions, Watch<VdifProgress> {
   /** A time, or an offset from the start. The copy has the whole frames that cover the range. */
   start?: Time | TimeOffset;
   duration?: TimeOffset;
@@ -83,7 +91,7 @@ async function copyFrames(recording: Recording, sink: ByteSink, options: CopyVdi
   const stepBytes = threadIds.length * frameNbytes;
   const bytes = new Uint8Array(pageSteps * stepBytes);
   const words = new Uint32Array(bytes.buffer);
-  const pace = pacer(options, (end - first) * stepBytes);
+  const pace = bytePacer(options, (end - first) * stepBytes);
   let invalidFrames = 0;
   for (let from = first; from < end; from += pageSteps) {
     await pace((from - first) * stepBytes);

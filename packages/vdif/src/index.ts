@@ -9,6 +9,7 @@ export type { VdifFrame, VdifFrameset } from "./frame.js";
 export { parseVdifHeader, type VdifHeader } from "./header.js";
 export type { FindHeaderOptions } from "./header-search.js";
 export { type VdifInfo, vdifInfo } from "./info.js";
+export type { VdifProgress } from "./progress.js";
 export type { VdifSelection, VdifSubset } from "./read/subset.js";
 export type { VdifReaderOptions, VdifStreamReader } from "./read/types.js";
 export { openVdif } from "./reader.js";

@@ -7,8 +7,9 @@ import {
   sizeOf,
   UsageError,
   type WarningHandler,
+  type Watch,
 } from "@pkg/core";
-import { writeOrAbort } from "@pkg/core/format";
+import { pacer, writeOrAbort } from "@pkg/core/format";
 import { codesPerSample } from "./geometry.js";
 import { type Encoder, encoder } from "./write/encode.js";
 import { type Plan, planFrames, type VdifWriterOptions } from "./write/plan.js";
@@ -166,9 +167,8 @@ export class VdifStreamWriter {
 }
 
 export interface WriteVdifOptions
-  extends Omit<VdifWriterOptions, "startTime" | "sampleRate" | "complexData"> {
-  signal?: AbortSignal;
-}
+  extends Omit<VdifWriterOptions, "startTime" | "sampleRate" | "complexData">,
+    Watch {}
 
 /**
  * Writes a whole stream and closes the sink. A sample's first axis is threads and the rest are channels,
@@ -189,10 +189,12 @@ export function writeVdif(
     const { samplesPerFrame } = planFrames(settings, length);
     const writer = new VdifStreamWriter(sink, { ...settings, samplesPerFrame });
     const count = samplesPerFrame * Math.ceil(BATCH_BYTES / (samplesPerFrame * size));
+    const pace = pacer(options);
     for (let offset = 0; offset < length; offset += count) {
-      options.signal?.throwIfAborted();
+      await pace({ fraction: offset / length });
       await writer.write(await stream.readAt(offset, Math.min(count, length - offset)));
     }
+    await pace({ fraction: 1 });
     await writer.close();
   });
 }

@@ -157,7 +157,7 @@ describe("checkVdif", () => {
     const source = virtualSource(1e5, 96, (slot) => frames[slot % 140].bytes);
     const controller = new AbortController();
     const done = [];
-    const onProgress = ({ doneBytes }) => done.push(doneBytes) === 3 && controller.abort();
+    const onProgress = ({ bytesDone }) => done.push(bytesDone) === 3 && controller.abort();
     await expect(
       checkVdif(source, { signal: controller.signal, onProgress, searchBytes: 0 }),
     ).rejects.toMatchObject({ name: "AbortError" });

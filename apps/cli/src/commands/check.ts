@@ -25,7 +25,8 @@ async function checkStream(source: ByteSource, settings: ReadSettings, meter: Me
   for await (const { shape, weight } of stream) {
     if (weight) missing += shape[0] * (1 - weight.reduce((sum, share) => sum + share, 0) / weight.length);
     signal?.throwIfAborted();
-    onProgress?.({ doneBytes: (source.length * stream.tell()) / stream.length, totalBytes: source.length });
+    const fraction = stream.tell() / stream.length;
+    onProgress?.({ fraction, bytesDone: fraction * source.length, bytesTotal: source.length });
   }
   await stream.close();
   return {

@@ -1,6 +1,7 @@
-import type { Progress, Watch } from "@pkg/pipeline";
+import type { Watch } from "@pkg/core";
+import type { JobProgress, JobWatch } from "@pkg/pipeline";
+import type { VdifProgress } from "@pkg/vdif";
 import type { Call } from "../command.js";
-import type { VdifProgressOptions } from "../vdif-options.js";
 import { showStatus } from "./output.js";
 import { formatBytes, formatWait, rounded } from "./text.js";
 
@@ -13,7 +14,7 @@ export class Meter {
   readonly #label: string;
   readonly #began = performance.now();
   #drawn = this.#began;
-  #last: (Progress & { elapsed: number }) | undefined;
+  #last: (JobProgress & { elapsed: number }) | undefined;
 
   constructor(call: Call, label: string) {
     this.#call = call;
@@ -21,9 +22,9 @@ export class Meter {
   }
 
   /** For work that counts seconds of a recording. */
-  get watch(): Required<Watch> {
+  get watch(): Required<JobWatch> {
     const { signal, onWarning } = this.#call;
-    const onProgress = (progress: Progress) => {
+    const onProgress = (progress: JobProgress) => {
       const { secondsDone, secondsTotal, secondsResumed } = progress;
       this.#last = { ...progress, elapsed: this.#elapsed };
       const rate = (secondsDone - secondsResumed) / this.#elapsed;
@@ -33,12 +34,12 @@ export class Meter {
   }
 
   /** For work that counts bytes. */
-  get byteWatch(): VdifProgressOptions {
+  get byteWatch(): Watch<VdifProgress> {
     return {
       signal: this.#call.signal,
-      onProgress: ({ doneBytes, totalBytes }) => {
-        const rate = doneBytes / this.#elapsed;
-        this.#draw(doneBytes / totalBytes, `${formatBytes(rate)}/s`, (totalBytes - doneBytes) / rate);
+      onProgress: ({ fraction, bytesDone, bytesTotal }) => {
+        const rate = bytesDone / this.#elapsed;
+        this.#draw(fraction, `${formatBytes(rate)}/s`, (bytesTotal - bytesDone) / rate);
       },
     };
   }

@@ -18,7 +18,7 @@ function vdifOptions(inputs: Inputs) {
 export function health(inputs: Inputs, report: Report) {
   return checkVdif(sourceOf(inputs.recordings), {
     ...vdifOptions(inputs),
-    onProgress: ({ doneBytes, totalBytes }) => report({ fraction: doneBytes / totalBytes }),
+    onProgress: ({ fraction }) => report({ fraction }),
   });
 }
 

@@ -1,7 +1,7 @@
 import { type ByteSink, ndarray, type Stream, sizeOf, sliceRows } from "@pkg/core";
 import type { SpanSettings } from "../job/job.js";
 import { completing } from "../results/assemble.js";
-import { tracker, type Watch } from "../run/watch.js";
+import { type JobWatch, tracker } from "../run/watch.js";
 import { selectSpan } from "./span.js";
 
 const BLOCK_ELEMENTS = 2 ** 20;
@@ -10,7 +10,7 @@ const BLOCK_ELEMENTS = 2 ** 20;
 export function exportSamples(
   stream: Stream,
   sink: ByteSink,
-  options: SpanSettings & Watch = {},
+  options: SpanSettings & JobWatch = {},
 ): Promise<void> {
   return completing([sink], async () => {
     const { offset, length } = selectSpan(stream, options);

@@ -5,7 +5,7 @@ import { fileSink } from "@pkg/core/node";
 import { refusal } from "../job/refusal.js";
 import { abortAll } from "../results/assemble.js";
 import type { Output, Result } from "../results/result.js";
-import type { Watch } from "../run/watch.js";
+import type { JobWatch } from "../run/watch.js";
 
 const FORMATS = new Map<string, Output["format"]>([
   [".npz", "npz"],
@@ -59,7 +59,7 @@ export interface Extra<R extends Result = Result> {
   render(result: R): Promise<Uint8Array>;
 }
 
-export interface FileOutputOptions<R extends Result = Result> extends Watch {
+export interface FileOutputOptions<R extends Result = Result> extends JobWatch {
   /** Paths that end in .npz, .fits or .fil. All are checked before the work, and appear only when all are whole. */
   outputs?: readonly string[];
   /** Checked, and given their names, together with `outputs`. */

@@ -7,7 +7,7 @@ import { workOf } from "../plan/work.js";
 import { type PieceRunner, pieceBytes } from "../run/pieces.js";
 import { PIECES_AHEAD, segmentsOf } from "../run/schedule.js";
 import type { Segment } from "../run/segment.js";
-import type { Watch } from "../run/watch.js";
+import type { JobWatch } from "../run/watch.js";
 
 /** What each worker plans from. */
 export interface WorkerData {
@@ -15,7 +15,7 @@ export interface WorkerData {
   job: ProcessingJob;
 }
 
-export interface ThreadOptions extends Watch {
+export interface ThreadOptions extends JobWatch {
   /** The most threads to use, this one included; by default, one for each core. */
   threads?: number;
 }

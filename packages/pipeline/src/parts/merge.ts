@@ -4,7 +4,7 @@ import { listed } from "../job/refusal.js";
 import { type AssembleOptions, abortAll, assemble } from "../results/assemble.js";
 import type { Output, Result } from "../results/result.js";
 import type { Segment } from "../run/segment.js";
-import { tracker, type Watch } from "../run/watch.js";
+import { type JobWatch, tracker } from "../run/watch.js";
 import { openPart, type Part, partSegments } from "./format.js";
 
 export interface PartInfo {
@@ -99,7 +99,7 @@ export function assembleParts(parts: readonly Part[], options: AssembleOptions):
 /** Puts together the parts that `runShard` wrote, given in any order. The outputs are all closed, or all aborted. */
 export async function mergeParts(
   parts: readonly ByteSource[],
-  options: Watch & { outputs?: readonly Output[] } = {},
+  options: JobWatch & { outputs?: readonly Output[] } = {},
 ): Promise<Result> {
   const opened = await openParts(parts).catch(async (error) => {
     await abortAll((options.outputs ?? []).map(({ sink }) => sink));

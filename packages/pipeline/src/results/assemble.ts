@@ -3,14 +3,14 @@ import { parseCoordinates } from "@pkg/core/format";
 import { refusal } from "../job/refusal.js";
 import type { FilterbankOutline, FoldOutline, Outline } from "../plan/outline.js";
 import type { Segment } from "../run/segment.js";
-import type { Watch } from "../run/watch.js";
+import type { JobWatch } from "../run/watch.js";
 import { filWriter, gridPlaces, type SpectrumWriter } from "./fil-writer.js";
 import { FoldCollector } from "./fold-collector.js";
 import { Losses } from "./losses.js";
 import { Overview, type SpectrumAxes } from "./overview.js";
 import type { FoldResult, Output, Result } from "./result.js";
 
-export interface AssembleOptions extends Watch {
+export interface AssembleOptions extends JobWatch {
   outputs?: readonly Output[];
   onPartial?: (result: Result) => void;
   /** Further outputs, made from the result. */
@@ -78,7 +78,7 @@ export async function completing<T>(sinks: readonly ByteSink[], action: () => Pr
 export function writeFold(
   result: FoldResult,
   { format, sink }: Output,
-  { onWarning }: Pick<Watch, "onWarning"> = {},
+  { onWarning }: Pick<JobWatch, "onWarning"> = {},
 ): Promise<void> {
   return completing([sink], async () => {
     checkFormat("fold", result.data.meta, format);

@@ -4,10 +4,10 @@ import { resolveLayout } from "../input/layout.js";
 import { openRecording } from "../input/recording.js";
 import { planJob } from "../plan/plan.js";
 import { runJob } from "../run/run.js";
-import type { Watch } from "../run/watch.js";
+import type { JobWatch } from "../run/watch.js";
 import type { Result } from "./result.js";
 
-export interface ReadResultOptions extends Watch {
+export interface ReadResultOptions extends JobWatch {
   /** The DM at which to show a filterbank, in place of its own. */
   dm?: number;
 }

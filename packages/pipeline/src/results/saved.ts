@@ -3,13 +3,13 @@ import { type NpzReader, openNpz } from "@pkg/npy";
 import type { OpenOptions } from "../input/recording.js";
 import { checkJob } from "../job/check.js";
 import type { Job } from "../job/job.js";
-import { tracker, type Watch } from "../run/watch.js";
+import { type JobWatch, tracker } from "../run/watch.js";
 import { RESULT_VERSION } from "./npz-writer.js";
 import { Overview, type SpectrumAxes } from "./overview.js";
 import type { Result } from "./result.js";
 
 /** A result file whose large arrays have not been read yet. */
-export type Saved = { shape: readonly number[]; read(watch: Watch): Promise<Result> } & (
+export type Saved = { shape: readonly number[]; read(watch: JobWatch): Promise<Result> } & (
   | { kind: "fold"; axes: Omit<FoldedData, "profile" | "weight"> }
   | { kind: "filterbank"; axes: SpectrumAxes }
 );
@@ -71,7 +71,7 @@ async function savedFilterbank(
   const [ntime, nchan] = [array.shape[0], common.frequency.length];
   checkShape(file, "power", array.shape, [ntime, nchan]);
   const axes = { ...common, sampleRate: 1 / (await numberOf(archive, "tsamp_s")) };
-  async function read(watch: Watch): Promise<Result> {
+  async function read(watch: JobWatch): Promise<Result> {
     const recorded = await vectorOf(archive, "channel_weight");
     const overview = new Overview(axes, ntime);
     const report = tracker(watch, ntime, axes.sampleRate);

@@ -1,5 +1,5 @@
-import { type Block, type Stream, sizeOf } from "@pkg/core";
-import type { Sums, Watch } from "@pkg/kernels/filterbank";
+import { type Block, type Stream, sizeOf, type Watch } from "@pkg/core";
+import type { Sums } from "@pkg/kernels/filterbank";
 import type { Span } from "../input/span.js";
 import type { PhaseAt } from "../plan/spin.js";
 

@@ -8,7 +8,7 @@ import { planFilterbank } from "../plan/filterbank.js";
 import { axesOf } from "../results/assemble.js";
 import { Overview } from "../results/overview.js";
 import { createProcessor } from "./processor.js";
-import { tracker, type Watch } from "./watch.js";
+import { type JobWatch, tracker } from "./watch.js";
 
 export interface QuickLook {
   /** Where `share` is below 1, each row is a short stretch from the start of its interval. */
@@ -41,7 +41,7 @@ function bandpassOf({ power, weight, frequency }: DynamicSpectrum): Float64Array
 export async function quickLook(
   source: ByteSource,
   settings: ReadSettings & LayoutSettings & SpanSettings = {},
-  watch: Watch = {},
+  watch: JobWatch = {},
 ): Promise<QuickLook> {
   const recording = await openRecording(source, settings, watch);
   const { stream, detected } = recording;

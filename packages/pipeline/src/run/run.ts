@@ -10,9 +10,9 @@ import type { Output, Result, ResultOf } from "../results/result.js";
 import type { PieceRunner } from "./pieces.js";
 import { type Crew, segmentsOf } from "./schedule.js";
 import { type Segment, SegmentJoiner } from "./segment.js";
-import type { Watch } from "./watch.js";
+import type { JobWatch } from "./watch.js";
 
-export interface ShardOptions extends Watch {
+export interface ShardOptions extends JobWatch {
   /** One for each worker; the calling thread then only adds up. Without any, it does the work itself. */
   runners?: readonly PieceRunner[];
 }

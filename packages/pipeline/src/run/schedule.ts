@@ -4,7 +4,7 @@ import { errorFromJson } from "./error-json.js";
 import { type PieceRunner, pieceEnd } from "./pieces.js";
 import { createProcessor, type Processor } from "./processor.js";
 import type { Segment } from "./segment.js";
-import { tracker, type Watch } from "./watch.js";
+import { type JobWatch, tracker } from "./watch.js";
 
 /** Who does the pieces: other threads, this one, or both. */
 export interface Crew {
@@ -49,7 +49,7 @@ export async function* segmentsOf(
   work: Work,
   range: Range,
   crew: Crew,
-  watch: Watch,
+  watch: JobWatch,
   from = range.start,
 ): AsyncGenerator<Segment, void> {
   const stop = new AbortController();

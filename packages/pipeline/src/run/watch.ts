@@ -1,8 +1,7 @@
-import type { WarningHandler } from "@pkg/core";
+import type { Progress, Watch } from "@pkg/core";
+import { pacer } from "@pkg/core/format";
 
-export interface Progress {
-  /** From 0 to 1. */
-  fraction: number;
+export interface JobProgress extends Progress {
   /** Seconds of the recording. */
   secondsDone: number;
   secondsTotal: number;
@@ -10,49 +9,21 @@ export interface Progress {
   secondsResumed: number;
 }
 
-/** Ways to follow and to stop long work. An abort rejects with the signal's reason. */
-export interface Watch {
-  onProgress?: (progress: Progress) => void;
-  onWarning?: WarningHandler;
-  signal?: AbortSignal;
-}
+export type JobWatch = Watch<JobProgress>;
 
-const BUSY_MILLISECONDS = 50;
-
-/**
- * Gives a function to await with the number of steps done. It reports progress, throws once aborted, and now and
- * then lets the event loop turn: work on bytes in memory would otherwise never hear of an abort.
- */
+/** Gives a function to await with the number of steps done. It reports progress, and throws once aborted. */
 export function tracker(
-  watch: Watch,
+  watch: JobWatch,
   steps: number,
   rate: number,
   resumed = 0,
 ): (done: number) => Promise<void> {
-  let turned = performance.now();
-  return async (done) => {
-    watch.onProgress?.({
+  const pace = pacer(watch);
+  return (done) =>
+    pace({
       fraction: steps ? done / steps : 1,
       secondsDone: done / rate,
       secondsTotal: steps / rate,
       secondsResumed: resumed / rate,
     });
-    if (performance.now() - turned > BUSY_MILLISECONDS) {
-      await nextTask();
-      turned = performance.now();
-    }
-    watch.signal?.throwIfAborted();
-  };
-}
-
-/** Unlike a timer, a message is not slowed in a hidden tab. */
-function nextTask(): Promise<void> {
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(undefined);
-  });
 }

@@ -1,7 +1,7 @@
 import { type ByteSink, dispersionDelay, ndarray, sliceRows } from "@pkg/core";
 import type { SimulateJob } from "../job/job.js";
 import { completing } from "../results/assemble.js";
-import { tracker, type Watch } from "../run/watch.js";
+import { type JobWatch, tracker } from "../run/watch.js";
 import { noiseSource } from "./noise.js";
 import { type Design, designSimulation, type Simulation } from "./plan.js";
 
@@ -49,7 +49,7 @@ function addPulses(
  * Writes a dispersed, polarised pulsar or burst in noise as VDIF, with L and R in two threads and sub-bands as
  * channels, and closes or aborts the sink. The same job gives the same recording.
  */
-export function simulate(job: SimulateJob, sink: ByteSink, watch: Watch = {}): Promise<Simulation> {
+export function simulate(job: SimulateJob, sink: ByteSink, watch: JobWatch = {}): Promise<Simulation> {
   return completing([sink], async () => {
     const design = await designSimulation(job);
     const [{ dispersionChirps, filter }, { VdifStreamWriter }] = await Promise.all([
