@@ -48,7 +48,7 @@ export class IoError extends PulsekitError {
 }
 
 export interface Warning {
-  /** A stable kebab-case name, such as "missing-frames". */
+  /** A stable kebab-case name, such as "missing-samples". */
   code: string;
   message: string;
 }

@@ -164,7 +164,7 @@ test("files are placed by OBS_OFFSET, with overlap dropped and gaps missing", as
     [1, 2, 3, 4, 5, 6, 0, 0, 7, 8],
     [1, 1, 1, 0, 1],
   ]);
-  expect(options.codes).toEqual(["missing-data"]);
+  expect(options.codes).toEqual(["missing-samples"]);
   await expectConsistentReads(stream);
   await expect(openDada(files(dada({}, [1, 2]), dada({ FREQ: 101, OBS_OFFSET: 2 }, [1, 2])))).rejects.toThrow(
     "FREQ",

@@ -111,7 +111,7 @@ test("dropped blocks are missing, repeated ones are read once, and files may com
     38,
     (time) => time >= 14 && time < 24,
   );
-  expect(options.codes).toEqual(["missing-data", "repeated-data"]);
+  expect(options.codes).toEqual(["missing-samples", "repeated-samples"]);
 });
 
 test.each([

@@ -57,7 +57,7 @@ export class Mark5bStreamReader extends CodedStream<"float32"> {
     if (after > 0) warn("truncated", `: the ${after} bytes after its last frame are not read`);
     if (first.header.testPattern) warn("test-pattern", " is flagged as holding the recorder's test pattern");
     if (lost > 0)
-      warn("missing-data", `: ${lost} or more of ${frames + 1} frames are lost; they have weight 0`);
+      warn("missing-samples", `: ${lost} or more of ${frames + 1} frames are lost; they have weight 0`);
     else this.#warnOfLoss = options.onWarning;
   }
 
@@ -108,7 +108,7 @@ export class Mark5bStreamReader extends CodedStream<"float32"> {
     }
     if (missing.length > 0) {
       this.#warnOfLoss?.({
-        code: "missing-data",
+        code: "missing-samples",
         message: `${this.#finder.source.name} has fill pattern or lost frames, seen first at ${this.timeAt(missing[0][0])}; they have weight 0.`,
       });
       this.#warnOfLoss = undefined;

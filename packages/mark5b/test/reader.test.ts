@@ -132,7 +132,7 @@ test("fill is missing, as whole frames, payloads or parts of one", async () => {
     .with(9, frame(9, { data: fill(2500) }));
   const options = listening(mode);
   expect(await lostFrames(await openMark5b(files(concat(...parts)), options))).toEqual([3, 4, 9]);
-  expect(options.codes).toEqual(["missing-data"]);
+  expect(options.codes).toEqual(["missing-samples"]);
   const data = payload(1);
   data.set(fill(5), 4 * 101);
   const stream = await openMark5b(files(frame(1, { data })), mode);

@@ -171,7 +171,7 @@ ChebyModel END
     const twice = [...job.frequencyHz, ...job.frequencyHz];
     const plain = await run(scan.source, { ...job, polarization: undefined, frequencyHz: twice });
     expect(plain.data.profile.shape[1]).toBe(1);
-    expect(plain.codes).toEqual(["unlabelled-polarizations"]);
+    expect(plain.codes).toEqual(["unlabelled-polarization"]);
     expect(profileOf(plain.data)[9]).toBeCloseTo(profileOf(data)[9], 5);
   });
 

@@ -103,7 +103,7 @@ test("files are placed by tstart, and gaps are missing", async () => {
   const block = await (await openSigproc(files(...parts), options)).read();
   expect([...block.data]).toEqual([1, 2, 3, 4, 0, 0, 5, 6]);
   expect([...block.weight]).toEqual([1, 1, 1, 1, 0, 0, 1, 1]);
-  expect(options.codes).toEqual(["missing-data"]);
+  expect(options.codes).toEqual(["missing-samples"]);
 });
 
 test.each([1, 2, 4, 8, 16])("reads of %i-bit samples may start anywhere", async (nbits) => {

@@ -41,7 +41,7 @@ export function strayBytes(name: string, byte: number): Warning {
 
 export function wildFrame(name: string, byte: number): Warning {
   return {
-    code: "wild-frame",
+    code: "wild-frames",
     message: `The frame at byte ${byte} of ${name} has a time that does not fit the recording.`,
   };
 }
@@ -53,7 +53,7 @@ export function strangeThread(name: string, byte: number, threadId: number): War
 
 export function backwardFrame(name: string, byte: number): Warning {
   return {
-    code: "misordered-frame",
+    code: "misordered-frames",
     message: `The frame at byte ${byte} of ${name} is repeated or out of order.`,
   };
 }

@@ -85,7 +85,7 @@ export class VdifStreamWriter {
     return this.#inTurn(async () => {
       if (this.#partialLength > 0) {
         this.#onWarning?.({
-          code: "partial-frame",
+          code: "padded-frame",
           message: `The last ${this.#partialLength / this.#stride} samples do not fill a frame of ${this.samplesPerFrame}, so that frame is flagged invalid.`,
         });
         this.#addStep(this.#partial.fill(Number.NaN, this.#partialLength), 0);

@@ -108,7 +108,7 @@ describe("checkVdif", () => {
       Array.from({ length: 70 }, (_, step) => +((step >= 22 && step < 32) || step === 50)),
     );
     expect(report.missingFraction).toBe(21 / 140);
-    expect(codes(report)).toContain("missing-frames");
+    expect(codes(report)).toContain("missing-samples");
   });
 
   test("lists no more than 1000 gaps", async () => {

@@ -98,7 +98,7 @@ describe("what is missing has weight 0, and one warning counts it", () => {
     await stream.readAt(0, stream.length);
     await stream.close();
     expect(warnings).toEqual([
-      { code: "missing-frames", message: expect.stringMatching(`^${missing} of the 210 frames`) },
+      { code: "missing-samples", message: expect.stringMatching(`^${missing} of the 210 frames`) },
     ]);
     await expect(expectSurvivors(clean, pieces, { verify: true })).rejects.toMatchObject({
       code: "format",
@@ -170,7 +170,7 @@ describe("the reader finds its step again", () => {
     ["a file header of megabytes", [new Uint8Array(3e6 + 1), ...frames]],
   ])("%s", async (_, pieces) => {
     expect(
-      (await expectSurvivors(clean, pieces)).codes().filter((code) => code !== "missing-frames"),
+      (await expectSurvivors(clean, pieces)).codes().filter((code) => code !== "missing-samples"),
     ).toEqual(["stray-bytes"]);
     await expect(expectSurvivors(clean, pieces, { verify: true })).rejects.toThrow(/bytes/);
   });
@@ -236,7 +236,7 @@ describe("wrong times", () => {
     );
     test.each(cases)("frame %i, %i s off", async (at, seconds) => {
       const { codes } = await expectSurvivors(base, base.frames.with(at, late(seconds)(base.frames.at(at))));
-      expect(codes()).toContain("wild-frame");
+      expect(codes()).toContain("wild-frames");
     });
 
     test.each([0, 33, -1])("frame %i with a wild number", async (at) => {
@@ -268,7 +268,7 @@ describe("wrong times", () => {
   test("long bursts cut off at both ends are no wrong clock", async () => {
     const two = recording({ steps: 120 });
     const { codes } = await expectSurvivors(two, inBursts(two.frames, 30).slice(20, -20));
-    expect(codes()).toEqual(["missing-frames"]);
+    expect(codes()).toEqual(["missing-samples"]);
   });
 
   test("a corrupt thread number makes no thread", async () => {

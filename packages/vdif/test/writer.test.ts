@@ -125,7 +125,7 @@ test("a last frame that is not full is flagged, with a warning", async () => {
   expect([parseVdifHeader(bytes).invalid, parseVdifHeader(bytes.subarray(40)).invalid, codes]).toEqual([
     false,
     true,
-    ["partial-frame"],
+    ["padded-frame"],
   ]);
 });
 

@@ -14,7 +14,7 @@ import { formatOf, vdifOptionsOf } from "../vdif-options.js";
 const READ_FLAGS = { ...HEADER_FLAGS, ...SEARCH_FLAGS };
 const REPORT_FLAGS = { ...JSON_FLAGS, ...ONE_THREAD_FLAGS };
 /** The readers' warnings that tell of damage, not of an assumption. */
-const DAMAGE = ["truncated", "missing-data", "repeated-data"];
+const DAMAGE = ["truncated", "missing-samples", "repeated-samples"];
 
 /** Other formats have no frame census, so read them through and count what the reader marks missing. */
 async function checkStream(source: ByteSource, settings: ReadSettings, meter: Meter): Promise<StreamCheck> {

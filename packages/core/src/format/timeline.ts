@@ -57,11 +57,11 @@ export class Timeline {
     this.length = end - this.origin;
     if (missing > 0) {
       const message = `${name}: ${missing} of ${this.length} samples are missing; they have weight 0.`;
-      onWarning?.({ code: "missing-data", message });
+      onWarning?.({ code: "missing-samples", message });
     }
     if (repeated > 0) {
       onWarning?.({
-        code: "repeated-data",
+        code: "repeated-samples",
         message: `${name}: ${repeated} samples are stored twice; read once.`,
       });
     }

@@ -71,7 +71,7 @@ export async function planFold(
   }
   if (layout.bands[0].streams.length === 2 && !layout.basis && !recording.detected) {
     input.warn({
-      code: "unlabelled-polarizations",
+      code: "unlabelled-polarization",
       message:
         "Streams of the same frequency are summed to total intensity; label them with `polarization` for Q, U and V.",
     });

@@ -66,12 +66,12 @@ export function advise(check: Omit<VdifCheck, "advice">, twosComplement = false)
     if (applies) advice.push({ code, message, option });
   };
   for (const { code, message } of info.warnings)
-    add(code !== "stray-bytes" && code !== "wild-frame", code, message);
+    add(code !== "stray-bytes" && code !== "wild-frames", code, message);
   // Nothing more can be done until the samples can be decoded.
   if (!info.samplesPerFrame) return advice;
   add(
     missingFraction > 0,
-    "missing-frames",
+    "missing-samples",
     `${Number((100 * missingFraction).toPrecision(3))}% of the frames are lost or invalid. They get weight 0, so averages stay unbiased and only sensitivity is lost.`,
   );
   add(

@@ -50,7 +50,7 @@ export class MissingTally {
     const frames = this.#lanes * this.#spans.reduce((sum, [from, to]) => sum + to - from, 0);
     const percent = Number(((100 * this.#missing) / frames).toPrecision(2));
     this.#onWarning({
-      code: "missing-frames",
+      code: "missing-samples",
       message: `${this.#missing} of the ${frames} frames read from ${this.#name} (${percent}%) ${this.#missing > 1 ? "are" : "is"} missing or invalid, in whole or part; the missing samples have weight 0.`,
     });
   }
