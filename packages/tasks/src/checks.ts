@@ -22,6 +22,10 @@ export function checkFinite(option: string, value: number): number {
   return value;
 }
 
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== "function") throw new UsageError(`${name} needs a function, not ${value}.`);
+}
+
 export function isFloat(dtype: DType): dtype is FloatDType {
   return !dtype.includes("int");
 }

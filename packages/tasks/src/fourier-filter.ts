@@ -1,10 +1,9 @@
 import { broadcastLabel, type FloatDType, type Label, type Stream } from "@pkg/core";
 import type { Factor, FftGrid } from "@pkg/kernels";
 import type { Attributes } from "./bases/description.js";
-import { checkFinite, checkFloat } from "./checks.js";
+import { checkFinite, checkFloat, checkFunction } from "./checks.js";
 import { FrameFilter } from "./spectral/frame-filter.js";
 import { fftFrame, overlappedLength, wideFrame } from "./spectral/frames.js";
-import { checkFunction } from "./task.js";
 
 export interface FourierFilterOptions extends Pick<Attributes, "meta"> {
   /** The least and the greatest delay, in samples, that the filter gives each element. Both default to 0. */

@@ -10,6 +10,7 @@ import {
 } from "@pkg/core";
 import type { TaskOptions } from "./bases/description.js";
 import { TaskBase } from "./bases/task-base.js";
+import { checkFunction } from "./checks.js";
 
 /** Where a frame lies in the stream that is being made. */
 export interface FramePosition {
@@ -23,10 +24,6 @@ export interface FramePosition {
 
 /** A frame's samples: an array of the right shape and dtype, with weights if it has its own, or just its numbers. */
 export type Samples<D extends DType> = Block<D> | ArrayLike<number>;
-
-export function checkFunction(name: string, value: unknown): void {
-  if (typeof value !== "function") throw new UsageError(`${name} needs a function, not ${value}.`);
-}
 
 export function positionOf(stream: Stream, offset: number, count: number): FramePosition {
   return {

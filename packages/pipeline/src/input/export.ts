@@ -1,6 +1,6 @@
 import { type ByteSink, ndarray, type Stream, sizeOf, sliceRows } from "@pkg/core";
 import type { SpanSettings } from "../job/job.js";
-import { completing } from "../results/assemble.js";
+import { completing } from "../results/sinks.js";
 import { type JobWatch, tracker } from "../run/watch.js";
 import { selectSpan } from "./span.js";
 

@@ -12,7 +12,7 @@ import {
   type PartHeader,
   wholeSegments,
 } from "../parts/format.js";
-import { completing } from "../results/assemble.js";
+import { completing } from "../results/sinks.js";
 import { type Segment, SegmentJoiner } from "../run/segment.js";
 
 /** A part that grows by finished segments. A torn end is found by its checksum, and cut off. */

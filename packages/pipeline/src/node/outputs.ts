@@ -3,8 +3,8 @@ import { extname, resolve } from "node:path";
 import type { ByteSink } from "@pkg/core";
 import { fileSink } from "@pkg/core/node";
 import { refusal } from "../job/refusal.js";
-import { abortAll } from "../results/assemble.js";
 import type { Output, Result } from "../results/result.js";
+import { abortAll } from "../results/sinks.js";
 import type { JobWatch } from "../run/watch.js";
 
 const FORMATS = new Map<string, Output["format"]>([

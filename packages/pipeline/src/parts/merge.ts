@@ -1,8 +1,9 @@
 import { type ByteSource, FormatError, UsageError } from "@pkg/core";
 import type { Shard } from "../job/job.js";
 import { listed } from "../job/refusal.js";
-import { type AssembleOptions, abortAll, assemble } from "../results/assemble.js";
+import { type AssembleOptions, assemble } from "../results/assemble.js";
 import type { Output, Result } from "../results/result.js";
+import { abortAll } from "../results/sinks.js";
 import type { Segment } from "../run/segment.js";
 import { type JobWatch, tracker } from "../run/watch.js";
 import { openPart, type Part, partSegments } from "./format.js";

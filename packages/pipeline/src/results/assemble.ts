@@ -9,6 +9,7 @@ import { FoldCollector } from "./fold-collector.js";
 import { Losses } from "./losses.js";
 import { Overview, type SpectrumAxes } from "./overview.js";
 import type { FoldResult, Output, Result } from "./result.js";
+import { completing } from "./sinks.js";
 
 export interface AssembleOptions extends JobWatch {
   outputs?: readonly Output[];
@@ -56,22 +57,6 @@ export function axesOf(outline: FilterbankOutline): SpectrumAxes {
 export function checkFormats(outline: Outline, formats: readonly Output["format"][]): void {
   for (const format of formats) checkFormat(outline.kind, outline.meta, format);
   if (outline.kind === "filterbank" && formats.includes("fil")) gridPlaces(axesOf(outline));
-}
-
-export async function abortAll(sinks: readonly ByteSink[]): Promise<void> {
-  await Promise.allSettled(sinks.map((sink) => sink.abort()));
-}
-
-/** Closes the sinks once `action` is done, and aborts them if anything fails. */
-export async function completing<T>(sinks: readonly ByteSink[], action: () => Promise<T>): Promise<T> {
-  try {
-    const outcome = await action();
-    for (const sink of sinks) await sink.close();
-    return outcome;
-  } catch (error) {
-    await abortAll(sinks);
-    throw error;
-  }
 }
 
 /** Saves a fold as .npz or PSRFITS, and closes or aborts the sink. */

@@ -5,8 +5,9 @@ import { encodeHeader, encodeSegment, LAST_LINE, type PartHeader } from "../part
 import { shardRange } from "../plan/outline.js";
 import type { Plan } from "../plan/plan.js";
 import { workOf } from "../plan/work.js";
-import { assemble, completing } from "../results/assemble.js";
+import { assemble } from "../results/assemble.js";
 import type { Output, Result, ResultOf } from "../results/result.js";
+import { completing } from "../results/sinks.js";
 import type { PieceRunner } from "./pieces.js";
 import { type Crew, segmentsOf } from "./schedule.js";
 import { type Segment, SegmentJoiner } from "./segment.js";

@@ -1,6 +1,6 @@
 import { type ByteSink, dispersionDelay, ndarray, sliceRows } from "@pkg/core";
 import type { SimulateJob } from "../job/job.js";
-import { completing } from "../results/assemble.js";
+import { completing } from "../results/sinks.js";
 import { type JobWatch, tracker } from "../run/watch.js";
 import { noiseSource } from "./noise.js";
 import { type Design, designSimulation, type Simulation } from "./plan.js";

@@ -10,7 +10,8 @@ import {
 import { Base } from "../bases/base.js";
 import { checkBlock, copyRows, withWeight } from "../bases/blocks.js";
 import { numbersPerSample, perBlock } from "../bases/scratch.js";
-import { checkFunction, type FramePosition, positionOf, type Samples, storeSamples } from "../task.js";
+import { checkFunction } from "../checks.js";
+import { type FramePosition, positionOf, type Samples, storeSamples } from "../task.js";
 
 /** A stream's description; the dtype is complex64 unless given. */
 export type GeneratorOptions<D extends DType> = Omit<StreamDescription<D>, "dtype"> & { dtype?: D };

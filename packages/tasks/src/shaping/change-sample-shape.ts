@@ -1,7 +1,6 @@
 import { type Block, type DType, type NdArray, type PackedSamples, type Stream, UsageError } from "@pkg/core";
 import { TaskBase } from "../bases/task-base.js";
-import { checkStream } from "../checks.js";
-import { checkFunction } from "../task.js";
+import { checkFunction, checkStream } from "../checks.js";
 import { Arrangement } from "./arrangement.js";
 import { getItem, type Item, reshape, resolveShape, transpose } from "./arrays.js";
 

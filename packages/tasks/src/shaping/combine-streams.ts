@@ -1,5 +1,5 @@
 import type { Block, DType, NdArray, Stream } from "@pkg/core";
-import { checkFunction } from "../task.js";
+import { checkFunction } from "../checks.js";
 import type { Arrange } from "./arrangement.js";
 import { join, reshape, resolveAxis } from "./arrays.js";
 import { type CombineOptions, CombineStreamsBase, checkAgree, checkInputs } from "./combine-streams-base.js";
