@@ -5,6 +5,7 @@ import {
   MHz,
   type NdArray,
   type PackedSamples,
+  type Stream,
   type Time,
   us,
   type WarningHandler,
@@ -87,8 +88,14 @@ function placeFile(
 }
 
 /** Samples of shape [nchan, npol], or [npol, nchan] where the file has them so. */
-export class DadaStreamReader extends CodedStream<"float32" | "complex64"> {
+export interface DadaStreamReader extends Stream<"float32" | "complex64"> {
   /** The keywords of the first file. */
+  readonly header0: HeaderValues;
+  /** Bits in each real number. */
+  readonly bps: number;
+}
+
+class Reader extends CodedStream<"float32" | "complex64"> implements DadaStreamReader {
   readonly header0: HeaderValues;
   readonly #timeline: Timeline;
   readonly #layout: DadaLayout;
@@ -177,5 +184,5 @@ export class DadaStreamReader extends CodedStream<"float32" | "complex64"> {
 export async function openDada(source: ByteSource, options: DadaOptions = {}): Promise<DadaStreamReader> {
   const files: DadaFile[] = [];
   for (const part of source.parts ?? [source]) files.push(await readHeader(part));
-  return new DadaStreamReader(source, files, options);
+  return new Reader(source, files, options);
 }

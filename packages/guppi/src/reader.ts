@@ -1,4 +1,4 @@
-import { type ByteSource, type Labels, MHz } from "@pkg/core";
+import { type ByteSource, type Labels, MHz, type Stream } from "@pkg/core";
 import {
   CodedStream,
   channelLabels,
@@ -35,8 +35,14 @@ function labelsOf(
 }
 
 /** Voltages of shape [npol, nchan], with the overlap between blocks taken out. */
-export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
+export interface GuppiStreamReader extends Stream<"float32" | "complex64"> {
   /** The keywords of the first block. */
+  readonly header0: HeaderValues;
+  /** Bits in each real number. */
+  readonly bps: number;
+}
+
+class Reader extends CodedStream<"float32" | "complex64"> implements GuppiStreamReader {
   readonly header0: HeaderValues;
   readonly #timeline: Timeline;
   readonly #payloads: Payloads;
@@ -82,9 +88,5 @@ export class GuppiStreamReader extends CodedStream<"float32" | "complex64"> {
 
 /** Opens a GUPPI raw file, or the files of a scan as one recording. */
 export async function openGuppi(source: ByteSource, options: GuppiOptions = {}): Promise<GuppiStreamReader> {
-  return new GuppiStreamReader(
-    source,
-    await findBlocks(source.parts ?? [source], options.onWarning),
-    options,
-  );
+  return new Reader(source, await findBlocks(source.parts ?? [source], options.onWarning), options);
 }

@@ -1,4 +1,4 @@
-import { type ByteSource, FormatError, type WarningHandler } from "@pkg/core";
+import { type ByteSource, FormatError, type Stream, type WarningHandler } from "@pkg/core";
 import { CodedStream, checkGap, type ReaderOptions } from "@pkg/core/format";
 import type { Frame, FrameFinder } from "./frames.js";
 import { FRAME_BYTES, fillRuns, type Mark5bHeader, PAYLOAD_BYTES } from "./header.js";
@@ -14,8 +14,16 @@ const LEVELS = { 1: [1, -1], 2: [-HIGH, 1, -1, HIGH] };
 const REACH = 16;
 
 /** Real voltages of shape [nchan]. Frames are placed by their time, not by their position in the file. */
-export class Mark5bStreamReader extends CodedStream<"float32"> {
+export interface Mark5bStreamReader extends Stream<"float32"> {
   /** The header of the first frame. */
+  readonly header0: Mark5bHeader;
+  /** Bits in each real number. */
+  readonly bps: number;
+  /** Frames a second. */
+  readonly frameRate: number;
+}
+
+class Reader extends CodedStream<"float32"> implements Mark5bStreamReader {
   readonly header0: Mark5bHeader;
   readonly frameRate: number;
   readonly #finder: FrameFinder;
@@ -122,5 +130,5 @@ export async function openMark5b(
   source: ByteSource,
   options: Mark5bOptions = {},
 ): Promise<Mark5bStreamReader> {
-  return new Mark5bStreamReader(source, await survey(source, options), options);
+  return new Reader(source, await survey(source, options), options);
 }

@@ -4,7 +4,7 @@ export { exportSamples } from "./input/export.js";
 export { type Band, type Layout, resolveLayout } from "./input/layout.js";
 export { type OpenOptions, openRecording, type Recording } from "./input/recording.js";
 export { type Span, selectSpan } from "./input/span.js";
-export { describeFile, type FileSummary } from "./input/summary.js";
+export { describeFile, type FileSummary, type RecordingSummary } from "./input/summary.js";
 export { checkJob } from "./job/check.js";
 export type {
   FilterbankJob,

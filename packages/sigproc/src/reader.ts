@@ -1,4 +1,12 @@
-import { type ByteSource, FormatError, type Labels, MHz, Time, type WarningHandler } from "@pkg/core";
+import {
+  type ByteSource,
+  FormatError,
+  type Labels,
+  MHz,
+  type Stream,
+  Time,
+  type WarningHandler,
+} from "@pkg/core";
 import {
   CodedStream,
   type Coding,
@@ -90,8 +98,14 @@ function placeFiles(
 }
 
 /** Detected samples of shape [nifs, nchans], with the channels in the order of the file. */
-export class SigprocStreamReader extends CodedStream<"float32"> {
+export interface SigprocStreamReader extends Stream<"float32"> {
   /** The keywords of the earliest file. */
+  readonly header0: HeaderValues;
+  /** Bits in each real number. */
+  readonly bps: number;
+}
+
+class Reader extends CodedStream<"float32"> implements SigprocStreamReader {
   readonly header0: HeaderValues;
   readonly #timeline: Timeline;
 
@@ -138,5 +152,5 @@ export async function openSigproc(
   const files: File[] = [];
   for (const part of source.parts ?? [source]) files.push({ ...(await readHeader(part)), source: part });
   files.sort((a, b) => startOf(a.keywords).compare(startOf(b.keywords)));
-  return new SigprocStreamReader(source, files, options);
+  return new Reader(source, files, options);
 }

@@ -16,6 +16,7 @@ export {
   StreamGenerator,
 } from "./generators/generators.js";
 export { NoiseGenerator, type NoiseOptions } from "./generators/noise.js";
+export type { Start } from "./integration/bins.js";
 export {
   Fold,
   type FoldOptions,
@@ -26,6 +27,7 @@ export {
 export type { IntegrationOptions, Sums } from "./integration/integration.js";
 export type { PhaseSource } from "./integration/phase-track.js";
 export { SetAttribute } from "./set-attribute.js";
+export type { Arrange } from "./shaping/arrangement.js";
 export { getItem, type Item, reshape, type Slice, transpose } from "./shaping/arrays.js";
 export {
   ChangeSampleShape,

@@ -40,7 +40,7 @@ interface ResultSummary {
   meta: Meta;
 }
 
-export interface FoldSummary extends ResultSummary {
+interface SavedFoldSummary extends ResultSummary {
   kind: "fold";
   format: "npz" | "psrfits";
   nsub: number;
@@ -49,19 +49,19 @@ export interface FoldSummary extends ResultSummary {
   periodSeconds: number;
 }
 
-export interface FilterbankSummary extends ResultSummary {
+interface SavedFilterbankSummary extends ResultSummary {
   kind: "filterbank";
   format: "npz";
   ntime: number;
   tsampSeconds: number;
 }
 
-export interface PartSummary extends PartInfo {
+interface PartSummary extends PartInfo {
   kind: "part";
   format: "part";
 }
 
-type Contents = RecordingSummary | FoldSummary | FilterbankSummary | PartSummary;
+type Contents = RecordingSummary | SavedFoldSummary | SavedFilterbankSummary | PartSummary;
 
 /** Plain JSON. */
 export type FileSummary = { name: string; bytes: number } & Contents;

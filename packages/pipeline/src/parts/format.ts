@@ -4,7 +4,7 @@ import { sha256 } from "../plan/fingerprint.js";
 import type { Outline, Range } from "../plan/outline.js";
 import type { Segment } from "../run/segment.js";
 
-export const PART_VERSION = 1;
+const PART_VERSION = 1;
 
 /** The first record of a part. `start` and `end` are the shard's own steps. */
 export interface PartHeader extends Range {
