@@ -7,7 +7,10 @@ import sys
 
 import astropy.units as u
 import numpy as np
+from astropy.utils import iers
 from baseband import vdif
+
+iers.conf.auto_download = False
 
 name, path, rate = sys.argv[1:]
 stream = vdif.open(path, "rs", sample_rate=float(rate) * u.Hz)

@@ -18,11 +18,11 @@ export async function foldOutcome(path: string, rowsPerSample: number): Promise<
   return { samples: rows / rowsPerSample, power: intensity / rows / 2 };
 }
 
-/** A fast wrong answer is no result. Dedispersion may drop the smear at the ends, up to 2% here. */
+/** A fast wrong answer is no result. Dedispersion drops the smear at the ends, at most 15 ms here. */
 export function checkOutcome(name: string, recording: Recording, { samples, power }: Outcome): void {
   const share = samples / (recording.seconds * recording.sampleRate * (1 - recording.lost));
   const level = power / meanPower(recording);
-  if (!(share > 0.98 && share < 1.003 && Math.abs(level - 1) < 0.01)) {
+  if (!(share > 0.997 - 0.015 / recording.seconds && share < 1.003 && Math.abs(level - 1) < 0.01)) {
     throw new Error(
       `${name} used ${share} of the samples and found ${level} of their power; both should be 1.`,
     );

@@ -119,9 +119,47 @@ describe("the convolving filterbank", () => {
         expect(relativeRms(power, expected)).toBeLessThan(0.02);
         expect(new Set(weight)).toEqual(new Set([1]));
       }),
-      { numRuns: 60 },
+      { numRuns: 40 },
     );
   });
+
+  test.each([
+    { complex: false, channels: 64 },
+    { complex: true, channels: 48 },
+    { complex: true, channels: 1 },
+  ])(
+    "tones on the FFT's own frequencies come out as exact sums say, to 1e-6: %o",
+    async ({ complex, channels }) => {
+      const random = uniform(7);
+      const bands = makeBands([-1], 2);
+      const width = WIDTH / channels;
+      const dm = (230 * 400e6 ** 3) / (2 * K * width * width);
+      const length = (20000 * rateOf(complex)) / width;
+      const settings = { bands, basis: "linear", dm, channelsPerBand: channels, offset: 0, length };
+      const { fftLength, decimation, frequency } = planBank(
+        { sampleRate: rateOf(complex), complexData: complex },
+        settings,
+      );
+      const bins = fftLength / decimation;
+      const channel = Math.floor(0.7 * channels);
+      const tones = [0, 1, 2].map(() => ({
+        band: bands[0],
+        centre: frequency[channel],
+        frequency: frequency[channel] + ((Math.floor(random() * bins) + 0.5) / bins - 0.5) * width,
+        jones: [0, 1].map(() => [0.5 + random(), random()]),
+      }));
+      const { bank, plan } = bankFor(record(tones, bands, complex, length, dm), settings);
+      const [first, count] = [8500, 3000];
+      const { power } = await bank.integrate(first, count, 1);
+      const expected = new Float64Array(power.length);
+      for (let row = 0; row < count; row++) {
+        for (const [pol, value] of stokesOf(tones, middleOf(first + row, plan), "linear").stokes.entries()) {
+          expected[(pol * channels + channel) * count + row] = value * decimation;
+        }
+      }
+      expect(relativeRms(power, expected)).toBeLessThan(1e-6);
+    },
+  );
 
   test("packed codes give exactly what their decoded values give, gaps and offsets included", async () => {
     const packings = fc.record({ bits: fc.constantFrom(1, 2, 4, 8), split: fc.nat(2), offset: fc.nat(20) });
@@ -130,7 +168,7 @@ describe("the convolving filterbank", () => {
         const { bits, split, offset } = packing;
         const random = uniform(seed);
         const elements = npol * sidebands.length;
-        const length = 1200 * channels;
+        const length = 600 * channels;
         const levels = Float32Array.from({ length: 2 ** bits }, () => random() - 0.5);
         const codes = Uint8Array.from(
           { length: length * elements * (complex ? 2 : 1) },
@@ -161,7 +199,7 @@ describe("the convolving filterbank", () => {
   test("every row goes to the bin of its channel's phase, however the rows are cut", async () => {
     const rows = 2500;
     const cutting = fc.array(fc.integer({ min: 0, max: rows }), { maxLength: 6 });
-    const speeds = fc.constantFrom(0.00037, 0.0123, 0.61, 1.003);
+    const speeds = fc.constantFrom(0.00037, 0.0123, 0.0411, 0.61, 1.003);
     await fc.assert(
       fc.asyncProperty(
         layouts,

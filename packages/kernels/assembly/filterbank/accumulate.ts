@@ -6,7 +6,7 @@
 import { add, cross, dot, highHalves, zipHigh, zipLow } from "./vector";
 
 /** Rows taken at a time, so that a column's strided reads share cache lines with its neighbour's. */
-const TILE = 16;
+const TILE = 32;
 
 /** Turns as a 64-bit fraction: it wraps by itself, and sums do not depend on where they start. */
 function fixed(turns: f64): u64 {
@@ -31,52 +31,60 @@ function deposit(cell: usize, powers: v128, crossed: v128, weight: f64): void {
   store<f64>(cell, load<f64>(cell, 32) + weight, 32);
 }
 
-// While folding, a track's state is its phase and step in fixed point, its profile, and its place in bytes.
-const STATE = 24;
-
-/** A track's cell, as its phase moves on by so many rows. */
-// @inline
-function advance(state: usize, rows: i32, nbin: u64): usize {
-  const phase = load<u64>(state);
-  store<u64>(state, phase + load<u64>(state, 8) * rows);
-  return cellOf(load<usize>(state, 16), phase, nbin);
-}
+// While folding, a column has this state, with an entry for each of its four tracks in all but the last field.
+const PHASES = 0;
+const STEPS = 32;
+const BINS_A_ROW = 64;
+const BINS_A_TILE = 96;
+const PROFILES = 128;
+const PLACE = 144;
+const STATE = 160;
 
 // @inline
-function depositLanes(
-  state: usize,
-  aa: v128,
-  bb: v128,
-  re: v128,
-  im: v128,
-  rows: i32,
-  weight: f64,
-  nbin: u64,
-): void {
+function depositLanes(cells: v128, aa: v128, bb: v128, re: v128, im: v128, weight: f64): void {
   const powers01 = zipLow(aa, bb);
   const crossed01 = zipLow(re, im);
   const powers23 = zipHigh(aa, bb);
   const crossed23 = zipHigh(re, im);
-  deposit(advance(state, rows, nbin), powers01, crossed01, weight);
+  deposit(i32x4.extract_lane(cells, 0), powers01, crossed01, weight);
   deposit(
-    advance(state + STATE, rows, nbin),
+    i32x4.extract_lane(cells, 1),
     highHalves(powers01, powers01),
     highHalves(crossed01, crossed01),
     weight,
   );
-  deposit(advance(state + 2 * STATE, rows, nbin), powers23, crossed23, weight);
+  deposit(i32x4.extract_lane(cells, 2), powers23, crossed23, weight);
   deposit(
-    advance(state + 3 * STATE, rows, nbin),
+    i32x4.extract_lane(cells, 3),
     highHalves(powers23, powers23),
     highHalves(crossed23, crossed23),
     weight,
   );
 }
 
-function staysInBin(state: usize, rows: i32, nbin: u64): bool {
-  const phase = load<u64>(state);
-  const step = load<u64>(state, 8);
-  return step < (1 as u64) << 59 && cellOf(0, phase, nbin) === cellOf(0, phase + step * (rows - 1), nbin);
+/** Turns as bins with 32 bits of fraction, rounded up so that a bin keeps its lower edge. */
+function inBins(turns: u64, nbin: u64): u64 {
+  return ((((turns >> 24) + 1) * nbin) >> 8) + 1;
+}
+
+/** Two tracks' phases in bins, as they move on by so many rows. */
+// @inline
+function advance(state: usize, rows: i32, nbin: u64): v128 {
+  const first = load<u64>(state + PHASES);
+  const second = load<u64>(state + PHASES + 8);
+  store<u64>(state + PHASES, first + load<u64>(state + STEPS) * rows);
+  store<u64>(state + PHASES + 8, second + load<u64>(state + STEPS + 8) * rows);
+  return i64x2.replace_lane(i64x2.splat(inBins(first, nbin)), 1, inBins(second, nbin));
+}
+
+/** The whole parts of four positions in bins. */
+function wholes(low: v128, high: v128): v128 {
+  return v128.shuffle<f32>(low, high, 1, 3, 5, 7);
+}
+
+/** The cells of bins that may have run up to one turn too far. */
+function cellsOf(bins: v128, turn: v128, cellBytes: v128, profiles: v128): v128 {
+  return i32x4.add(profiles, i32x4.mul(i32x4.min_u(bins, i32x4.sub(bins, turn)), cellBytes));
 }
 
 // @inline
@@ -95,12 +103,19 @@ function tile(
   rowBytes: usize,
   rows: i32,
   state: usize,
-  nbin: u64,
+  low: v128,
+  high: v128,
+  nbin: u32,
 ): void {
+  const lowStep = v128.load(state + BINS_A_ROW);
+  const highStep = v128.load(state + BINS_A_ROW + 16);
+  const profiles = v128.load(state + PROFILES);
   let aaSum = f32x4.splat(0);
   let bbSum = aaSum;
   let reSum = aaSum;
   let imSum = aaSum;
+  const turn = i32x4.splat(nbin);
+  const cellBytes = i32x4.splat(40);
   const end = a + rows * rowBytes;
   do {
     const ar = v128.load(a);
@@ -116,28 +131,43 @@ function tile(
       bbSum = add(bbSum, bb);
       reSum = add(reSum, re);
       imSum = add(imSum, im);
-    } else depositLanes(state, aa, bb, re, im, 1, 1, nbin);
+    } else {
+      depositLanes(cellsOf(wholes(low, high), turn, cellBytes, profiles), aa, bb, re, im, 1);
+      low = i64x2.add(low, lowStep);
+      high = i64x2.add(high, highStep);
+    }
     a += rowBytes;
     b += rowBytes;
   } while (a < end);
-  if (summed) depositLanes(state, aaSum, bbSum, reSum, imSum, rows, rows as f64, nbin);
+  if (summed)
+    depositLanes(
+      cellsOf(wholes(low, high), turn, cellBytes, profiles),
+      aaSum,
+      bbSum,
+      reSum,
+      imSum,
+      rows as f64,
+    );
 }
 
 // @inline
-function anyTile(mirror: i32, a: usize, b: usize, rowBytes: usize, rows: i32, state: usize, nbin: u64): void {
-  const slow =
-    staysInBin(state, rows, nbin) &&
-    staysInBin(state + STATE, rows, nbin) &&
-    staysInBin(state + 2 * STATE, rows, nbin) &&
-    staysInBin(state + 3 * STATE, rows, nbin);
-  if (slow) tile(true, mirror, a, b, rowBytes, rows, state, nbin);
-  else tile(false, mirror, a, b, rowBytes, rows, state, nbin);
+function anyTile(mirror: i32, a: usize, b: usize, rowBytes: usize, rows: i32, state: usize, nbin: u32): void {
+  const low = advance(state, rows, nbin);
+  const high = advance(state + 16, rows, nbin);
+  const last = wholes(
+    i64x2.add(low, v128.load(state + BINS_A_TILE)),
+    i64x2.add(high, v128.load(state + BINS_A_TILE + 16)),
+  );
+  const slow = i32x4.all_true(i32x4.eq(wholes(low, high), last));
+  // Not if-else, which the optimiser would merge into one loop with a branch in it.
+  if (slow) tile(true, mirror, a, b, rowBytes, rows, state, low, high, nbin);
+  if (!slow) tile(false, mirror, a, b, rowBytes, rows, state, low, high, nbin);
 }
 
 /**
  * Detects rows `start` to `end` and adds them to `count` tracks' profiles. A column of A pairs with the same
  * column of B if `mirror` is 0; else with the one as far from the row's other end, its lanes reversed if `mirror`
- * is 2. `states` is room for 24 bytes a track.
+ * is 2. `states` is room for 40 bytes a track.
  */
 export function fold(
   a: usize,
@@ -151,18 +181,27 @@ export function fold(
   states: usize,
   nbin: u32,
 ): void {
-  const last = states + STATE * count;
-  for (let state = states; state < last; state += STATE, tracks += 40) {
-    store<u64>(state, phaseAt(tracks, start));
-    store<u64>(state, fixed(load<f64>(tracks, 8)), 8);
-    store<usize>(state, load<f64>(tracks, 24) as usize, 16);
-    store<usize>(state, 4 * (load<f64>(tracks, 32) as usize), 20);
+  const last = states + (STATE / 4) * count;
+  let fastest: u64 = 1;
+  for (let state = states; state < last; state += STATE) {
+    store<usize>(state + PLACE, 4 * (load<f64>(tracks, 32) as usize));
+    for (let lane: usize = 0; lane < 4; lane++, tracks += 40) {
+      const step = fixed(load<f64>(tracks, 8));
+      fastest = max(fastest, step);
+      store<u64>(state + PHASES + 8 * lane, phaseAt(tracks, start));
+      store<u64>(state + STEPS + 8 * lane, step);
+      store<u64>(state + BINS_A_ROW + 8 * lane, inBins(step, nbin));
+      store<u64>(state + BINS_A_TILE + 8 * lane, inBins(step, nbin) * (TILE - 1));
+      store<usize>(state + PROFILES + 4 * lane, load<f64>(tracks, 24) as usize);
+    }
   }
+  // A tile spans less than a turn.
+  const longest = min<u64>(TILE, u64.MAX_VALUE / fastest) as i32;
   for (let row = start; row < end; ) {
-    const rows = min(end - row, TILE - (row & (TILE - 1)));
+    const rows = min(end - row, longest);
     const at = (row as usize) * rowBytes;
-    for (let state = states; state < last; state += 4 * STATE) {
-      const place = load<usize>(state, 20);
+    for (let state = states; state < last; state += STATE) {
+      const place = load<usize>(state + PLACE);
       const mirrored = b + at + rowBytes - 32 - place;
       if (mirror === 2) anyTile(2, a + at + place, mirrored, rowBytes, rows, state, nbin);
       else if (mirror === 1) anyTile(1, a + at + place, mirrored, rowBytes, rows, state, nbin);

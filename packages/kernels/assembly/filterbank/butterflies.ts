@@ -107,7 +107,7 @@ function level4(forward: bool, unrolled: bool, p0: usize, chunk: usize, groups: 
         butterfly(forward, p0 + 96, p1 + 96, p2 + 96, p3 + 96, c1, s1, c2, s2, c3, s3);
       }
       p0 += unrolled ? 128 : 32;
-    } while (chunk > 32 && p0 < end);
+    } while ((unrolled || chunk > 32) && p0 < end);
   }
 }
 

@@ -22,10 +22,11 @@ export function chirpShared(data: usize, bytes: usize, chirp: usize): void {
 
 /**
  * The last forward level where the lanes are successive samples, then the chirp. Four vectors are transposed
- * so that the radix-4 butterfly across lanes runs across vectors; lanes come out as channels.
+ * so that the radix-4 butterfly across lanes runs across vectors; lanes come out as channels. Only the
+ * first twiddle is stored: working out its powers is quicker than fetching them from beyond the cache.
  */
 export function chirpAcrossLanes(data: usize, bytes: usize, chirp: usize, twiddles: usize): void {
-  for (const end = data + bytes; data < end; data += 128, chirp += 128, twiddles += 96) {
+  for (const end = data + bytes; data < end; data += 128, chirp += 128, twiddles += 32) {
     const xLow01 = zipLow(v128.load(data, 0), v128.load(data, 32));
     const xHigh01 = zipHigh(v128.load(data, 0), v128.load(data, 32));
     const xLow23 = zipLow(v128.load(data, 64), v128.load(data, 96));
@@ -44,14 +45,14 @@ export function chirpAcrossLanes(data: usize, bytes: usize, chirp: usize, twiddl
     const i1 = dot(x1, s1, y1, c1);
     const x2 = lowHalves(xHigh01, xHigh23);
     const y2 = lowHalves(yHigh01, yHigh23);
-    const c2 = v128.load(twiddles, 32);
-    const s2 = v128.load(twiddles, 48);
+    const c2 = cross(c1, c1, s1, s1);
+    const s2 = f32x4.mul(add(c1, c1), s1);
     const r2 = cross(x2, c2, y2, s2);
     const i2 = dot(x2, s2, y2, c2);
     const x3 = highHalves(xHigh01, xHigh23);
     const y3 = highHalves(yHigh01, yHigh23);
-    const c3 = v128.load(twiddles, 64);
-    const s3 = v128.load(twiddles, 80);
+    const c3 = cross(c2, c1, s2, s1);
+    const s3 = dot(c2, s1, s2, c1);
     const r3 = cross(x3, c3, y3, s3);
     const i3 = dot(x3, s3, y3, c3);
     const ar = add(r0, r2);

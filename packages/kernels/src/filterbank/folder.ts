@@ -79,7 +79,7 @@ export class Folder {
     this.#trackPlaces = lanes.map((lane) => 2 * lane - (lane & 3));
     this.#zapped = new Uint8Array(lanes.length);
     this.#records = machine.allocate(40 * lanes.length);
-    this.#state = machine.allocate(24 * lanes.length);
+    this.#state = machine.allocate(40 * lanes.length);
     this.#moments = machine.allocate(rowBytes);
     this.#losses = Array.from(
       { length: geometry.lanes === "samples" ? 1 : 4 },

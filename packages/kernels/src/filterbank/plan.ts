@@ -121,7 +121,7 @@ function tryChannels(input: BankInput, settings: BankSettings, channels: number)
 }
 
 /** The nearest channel count, by factors of two, that fits both the data and the memory. */
-function suggestion(input: BankInput, settings: BankSettings): string {
+function suggestion(input: BankInput, settings: BankSettings, otherwise: string): string {
   const { channelsPerBand, bands } = settings;
   const distance = (channels: number) => Math.abs(Math.log(channels / channelsPerBand));
   const fitting = Array.from({ length: 21 }, (_, power) => 2 ** power)
@@ -131,7 +131,9 @@ function suggestion(input: BankInput, settings: BankSettings): string {
       const { longEnough, geometry } = tryChannels(input, settings, channels);
       return longEnough && geometry;
     });
-  return fitting ? `\`nchan\` ${fitting * bands.length} would fit.` : "No `nchan` would fit; check `dm`.";
+  return fitting
+    ? `\`nchan\` ${fitting * bands.length} would fit.`
+    : `No \`nchan\` would fit; check ${otherwise}.`;
 }
 
 /** The plan with the block shape behind it. */
@@ -149,13 +151,13 @@ export function designBank(input: BankInput, settings: BankSettings): { plan: Ba
     const problem =
       rows < 1 ? `one sample of a ${round(width)} Hz channel takes ${round(1 / width)} s` : cause;
     throw new CoverageError(
-      `The data last ${round(length / input.sampleRate)} s, but ${problem}. ${suggestion(input, settings)}`,
+      `The data last ${round(length / input.sampleRate)} s, but ${problem}. ${suggestion(input, settings, "`dm`, `start` and `duration`")}`,
       { option: "nchan" },
     );
   }
   if (!geometry) {
     throw new LimitError(
-      `${cause}. With ${channels * bands.length} channels the FFTs need ${mebibytes(memory.leastBytes)}, and \`memoryLimit\` is ${mebibytes(memory.memoryLimit)}. ${suggestion(input, settings)}`,
+      `${cause}. With ${channels * bands.length} channels the FFTs need ${mebibytes(memory.leastBytes)}, and \`memoryLimit\` is ${mebibytes(memory.memoryLimit)}. ${suggestion(input, settings, "`dm` and `memoryLimit`")}`,
       { option: "nchan" },
     );
   }

@@ -21,7 +21,7 @@ export interface ChirpBand {
 }
 
 /** Groups up to this size go level by level, within the first-level cache. */
-const CACHED_BYTES = 16384;
+const CACHED_BYTES = 32768;
 
 /** The frequency index at each place, after in-place levels of these radices. */
 function digitReversed(radices: readonly number[]): Int32Array {
@@ -92,7 +92,8 @@ export class Transform {
   /** A table for one level, whose groups are every pair from `outer` and `inner`, `width` groups to a vector. */
   #twiddles(radix: number, outer: Int32Array, inner: Int32Array, width: 1 | 4): number {
     const groups = outer.length * inner.length;
-    const address = this.#machine.allocate(8 * (radix - 1) * groups);
+    const stored = width === 1 ? radix - 1 : 1;
+    const address = this.#machine.allocate(8 * stored * groups);
     const { f32 } = this.#machine;
     // Complex data start from the bottom of the band, so that channels tile it for any count.
     const origin = this.#real ? 0.5 : 0.5 - (this.#geometry.rows * this.#geometry.columns) / 2;
@@ -100,8 +101,8 @@ export class Transform {
       for (let j = 0; j < inner.length; j++, group++) {
         const turns = -(outer[i] + inner[j] * outer.length + origin) / (groups * radix);
         const lane = group & (width - 1);
-        let at = address / 4 + 2 * (radix - 1) * (group - lane) + lane;
-        for (let r = 1; r < radix; r++, at += 2 * width) storePhasor(f32, at, at + width, r * turns);
+        let at = address / 4 + 2 * stored * (group - lane) + lane;
+        for (let r = 1; r <= stored; r++, at += 2 * width) storePhasor(f32, at, at + width, r * turns);
       }
     }
     return address;
@@ -180,6 +181,6 @@ export class Transform {
     const { lanes } = this.#geometry;
     if (lanes === "bands") kernels.chirpEachLane(data + offset, bytes, chirp + offset);
     else if (lanes === "blocks") kernels.chirpShared(data + offset, bytes, chirp + offset / 4);
-    else kernels.chirpAcrossLanes(data + offset, bytes, chirp + offset, this.#laneTwiddles + 0.75 * offset);
+    else kernels.chirpAcrossLanes(data + offset, bytes, chirp + offset, this.#laneTwiddles + offset / 4);
   }
 }
