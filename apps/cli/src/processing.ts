@@ -8,6 +8,7 @@ import { LONG_RUN_FLAGS, outputFlags, THREAD_FLAGS } from "./flags/running.js";
 import { checkExtensions, probeOutputs, wrote } from "./outputs.js";
 import type { PredictorFile } from "./predictor-file.js";
 import { showResult } from "./reports/result.js";
+import { commandLine } from "./shell.js";
 import { allowRelaxedSimd } from "./simd.js";
 import { readSlurmFlags, type SlurmSettings } from "./slurm/flags.js";
 import { runOnSlurm } from "./slurm/run.js";
@@ -83,6 +84,10 @@ export async function runPlan(call: Call, prepared: Prepared, running: Running):
   const meter = new Meter(call, shard ? `Shard ${shard.index}/${shard.count}` : "Working");
   const { watch } = meter;
   if (shard) await runFileShard(plan, shard, outputs[0], { ...options, ...watch });
-  else showResult(await runFiles(plan, { ...options, ...watch, ...sortOutputs(outputs) }), call);
+  else
+    showResult(
+      await runFiles(plan, { ...options, ...watch, ...sortOutputs(outputs), command: commandLine() }),
+      call,
+    );
   call.tell(...meter.summary(), ...wrote(outputs));
 }

@@ -15,3 +15,6 @@ function quote(text: string): string {
 
 /** A command in which every word stays data. */
 export const shellLine = (...words: string[]) => words.map(quote).join(" ");
+
+/** The command that started this process. */
+export const commandLine = () => shellLine("pulsekit", ...process.argv.slice(2));

@@ -67,6 +67,7 @@ describe("fold", () => {
       { ...shape, meta },
       { ...shape, meta },
     ]);
+    expect(folder.read("a.fits").toString("latin1")).toContain(`pulsekit ${FOLD} --nchan 8`);
     expect(folder.read("a.png").subarray(0, 4)).toEqual(PNG);
     expect((await folder.ok("plot a.npz -o b.svg --quiet")).stdout).toBe(stdout);
     expect(folder.read("b.svg").toString()).toBe(folder.read("a.svg").toString());

@@ -128,7 +128,7 @@ describeShared("public recordings", () => {
     const pulsar = await folder.ok("fold --period 0.163704 --nbin 128", data("other/GBT_J1807-0847.tim"));
     expect(Math.floor(128 * printedPulse(pulsar.stdout).phase)).toBe(57);
     const burst = await folder.ok("plot --dm 475.284 -o burst.svg", data("other/FRB180417_beam28.fil"));
-    const [, snr, seconds] = /S\/N ([\d.]+) at ([\d.]+) s/.exec(burst.stdout).map(Number);
+    const [, snr, seconds] = /S\/N ([\d.]+) at ([\d.]+) s \(1465 MHz\)/.exec(burst.stdout).map(Number);
     expect(snr).toBeGreaterThan(10);
     expect(/^ *█/m.exec(burst.stdout)[0]).toHaveLength(3 + Math.floor((64 * 1602) / 5120));
     expect(Math.abs(seconds / 1.26646875e-3 - 1602.5)).toBeLessThan(2);

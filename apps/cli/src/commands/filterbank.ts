@@ -1,5 +1,5 @@
 import { checkJob, type ProcessingJob, parseDuration } from "@pkg/pipeline";
-import { type Call, type Command, LAYOUT_EXAMPLE, SIMULATE_EXAMPLE } from "../command.js";
+import { type Call, type Command, SIMULATE_EXAMPLE } from "../command.js";
 import { oneOf, readFlags, typedWords, valued } from "../flags/flag.js";
 import { dmFlag, LABEL_FLAGS, MEMORY_FLAGS, nchanFlag, ZAP_FLAGS } from "../flags/processing.js";
 import { LAYOUT_FLAGS, READ_FLAGS, RECORDING, SPAN_FLAGS } from "../flags/recording.js";
@@ -53,7 +53,7 @@ export const filterbank: Command = {
   },
   example: [
     `${SIMULATE_EXAMPLE} --preset burst`,
-    `pulsekit filterbank scan.vdif ${LAYOUT_EXAMPLE.replace("600", "393:2")} \\`,
+    "pulsekit filterbank scan.vdif --freq 392.25:0.5 --sideband U --pol L,R \\",
     "  --nchan 64 --tsamp 1ms --dm 100 -o burst.fil -o burst.png",
   ],
   run,

@@ -5,6 +5,7 @@ import { ONE_THREAD_FLAGS, outputFlags } from "../flags/running.js";
 import { checkExtensions, requireOutputs, wrote } from "../outputs.js";
 import { RESULT_EXTENSIONS } from "../processing.js";
 import { showResult } from "../reports/result.js";
+import { commandLine } from "../shell.js";
 import { Meter } from "../terminal/progress.js";
 
 const FLAGS = {
@@ -19,7 +20,10 @@ async function run(call: Call): Promise<void> {
   checkExtensions(outputs, EXTENSIONS);
   const { mergeFiles } = await import("@pkg/pipeline/node");
   const { watch } = new Meter(call, "Merging");
-  showResult(await mergeFiles(call.operands, { ...watch, ...sortOutputs(outputs), force }), call);
+  showResult(
+    await mergeFiles(call.operands, { ...watch, ...sortOutputs(outputs), force, command: commandLine() }),
+    call,
+  );
   call.tell(...wrote(outputs));
 }
 

@@ -88,12 +88,14 @@ export function parseCount(text: string, option: string): number {
 
 /** "0,2,4-7". */
 export function parseIndices(text: string, option: string): number[] {
-  return text.split(",").flatMap((item) => {
+  const indices = text.split(",").flatMap((item) => {
     const [, first, last = first] = /^(\d{1,6})(?:-(\d{1,6}))?$/.exec(item.trim()) ?? [];
     const length = Number(last) - Number(first) + 1;
     if (!(length > 0)) throw unreadable(text, option, "whole numbers from 0, such as 0,2,4-7");
     return Array.from({ length }, (_, i) => Number(first) + i);
   });
+  if (new Set(indices).size < indices.length) throw unreadable(text, option, "a list without repeats");
+  return indices;
 }
 
 /** Bytes, from "2G", "512MiB" or a bare number of MiB, as Slurm counts them. */

@@ -1,5 +1,5 @@
 import { type DynamicSpectrum, type FoldedData, summarizeFold, summarizeSpectrum } from "@pkg/core";
-import { formatDuration, type Result } from "@pkg/pipeline";
+import { formatDuration, formatFrequency, type Result } from "@pkg/pipeline";
 import type { Call } from "../command.js";
 import { axis, bars, highest, mean, type Pooling } from "../terminal/chart.js";
 import { print, printIn } from "../terminal/output.js";
@@ -37,13 +37,14 @@ function spectrumView(spectrum: DynamicSpectrum): View {
   const { timeSeries, stats, dm } = summarizeSpectrum(spectrum);
   const timeOf = (samples: number, digits: number) =>
     formatDuration(rounded(samples / spectrum.sampleRate, digits));
+  const top = dm ? ` (${formatFrequency(rounded(Math.max(...spectrum.frequency), 7))})` : "";
   const step = `in steps of ${timeOf(1, 4)}`;
   return {
     curve: timeSeries,
     // A burst is far shorter than a column.
     pool: highest,
     ticks: ["0", timeOf(timeSeries.length / 2, 3), timeOf(timeSeries.length, 3)],
-    finding: `Highest peak at DM ${dm}, ${step}: S/N ${stats.snr.toFixed(1)} at ${timeOf(stats.peakBin + 0.5, 5)}`,
+    finding: `Highest peak at DM ${dm}, ${step}: S/N ${stats.snr.toFixed(1)} at ${timeOf(stats.peakBin + 0.5, 5)}${top}`,
   };
 }
 
