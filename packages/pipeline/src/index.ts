@@ -40,7 +40,14 @@ export { describePlan } from "./plan/describe.js";
 export { type Plan, planJob } from "./plan/plan.js";
 export { writeFold } from "./results/assemble.js";
 export { type ReadResultOptions, readResult } from "./results/read.js";
-export type { FilterbankResult, FoldResult, Output, Result, ResultOf } from "./results/result.js";
+export type {
+  FilterbankResult,
+  FoldResult,
+  Output,
+  Result,
+  ResultOf,
+  WriteOptions,
+} from "./results/result.js";
 export { type ErrorJson, errorFromJson, errorToJson } from "./run/error-json.js";
 export { type Piece, type PieceReply, type PieceRunner, pieceRunner, transferables } from "./run/pieces.js";
 export { type QuickLook, quickLook } from "./run/quick-look.js";

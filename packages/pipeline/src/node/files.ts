@@ -103,10 +103,10 @@ export async function runFiles(
   options: FileShardOptions & FileOutputOptions = {},
 ): Promise<Result> {
   const { outline, warnings } = workOf(plan);
-  const { outputs = [], signal, onWarning = warnings.listener } = options;
+  const { outputs = [], command, signal, onWarning = warnings.listener } = options;
   checkFormats(outline, outputs.map(formatOf));
   return produce(plan, { index: 1, count: 1 }, outputPaths(options), options, (segments, sinks, onWritten) =>
-    assemble(outline, segments, { ...withSinks(options, sinks), signal, onWarning, onWritten }),
+    assemble(outline, segments, { ...withSinks(options, sinks), command, signal, onWarning, onWritten }),
   );
 }
 

@@ -3,7 +3,7 @@ import { extname, resolve } from "node:path";
 import type { ByteSink } from "@pkg/core";
 import { fileSink } from "@pkg/core/node";
 import { refusal } from "../job/refusal.js";
-import type { Output, Result } from "../results/result.js";
+import type { Output, Result, WriteOptions } from "../results/result.js";
 import { abortAll } from "../results/sinks.js";
 import type { JobWatch } from "../run/watch.js";
 
@@ -59,7 +59,7 @@ export interface Extra<R extends Result = Result> {
   render(result: R): Promise<Uint8Array>;
 }
 
-export interface FileOutputOptions<R extends Result = Result> extends JobWatch {
+export interface FileOutputOptions<R extends Result = Result> extends JobWatch, WriteOptions {
   /** Paths that end in .npz, .fits or .fil. All are checked before the work, and appear only when all are whole. */
   outputs?: readonly string[];
   /** Checked, and given their names, together with `outputs`. */

@@ -2,7 +2,7 @@ import { type ByteSource, FormatError, UsageError } from "@pkg/core";
 import type { Shard } from "../job/job.js";
 import { listed } from "../job/refusal.js";
 import { type AssembleOptions, assemble } from "../results/assemble.js";
-import type { Output, Result } from "../results/result.js";
+import type { Output, Result, WriteOptions } from "../results/result.js";
 import { abortAll } from "../results/sinks.js";
 import type { Segment } from "../run/segment.js";
 import { type JobWatch, tracker } from "../run/watch.js";
@@ -100,7 +100,7 @@ export function assembleParts(parts: readonly Part[], options: AssembleOptions):
 /** Puts together the parts that `runShard` wrote, given in any order. The outputs are all closed, or all aborted. */
 export async function mergeParts(
   parts: readonly ByteSource[],
-  options: JobWatch & { outputs?: readonly Output[] } = {},
+  options: JobWatch & WriteOptions & { outputs?: readonly Output[] } = {},
 ): Promise<Result> {
   const opened = await openParts(parts).catch(async (error) => {
     await abortAll((options.outputs ?? []).map(({ sink }) => sink));

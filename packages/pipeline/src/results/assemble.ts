@@ -8,10 +8,10 @@ import { filWriter, gridPlaces, type SpectrumWriter } from "./fil-writer.js";
 import { FoldCollector } from "./fold-collector.js";
 import { Losses } from "./losses.js";
 import { Overview, type SpectrumAxes } from "./overview.js";
-import type { FoldResult, Output, Result } from "./result.js";
+import type { FoldResult, Output, Result, WriteOptions } from "./result.js";
 import { completing } from "./sinks.js";
 
-export interface AssembleOptions extends JobWatch {
+export interface AssembleOptions extends JobWatch, WriteOptions {
   outputs?: readonly Output[];
   onPartial?: (result: Result) => void;
   /** Further outputs, made from the result. */
@@ -63,27 +63,23 @@ export function checkFormats(outline: Outline, formats: readonly Output["format"
 export function writeFold(
   result: FoldResult,
   { format, sink }: Output,
-  { onWarning }: Pick<JobWatch, "onWarning"> = {},
+  options: WriteOptions = {},
 ): Promise<void> {
   return completing([sink], async () => {
     checkFormat("fold", result.data.meta, format);
     if (format === "npz") await (await import("./npz-writer.js")).writeFoldNpz(sink, result);
-    else await (await import("./fits-writer.js")).writeFoldFits(sink, result, onWarning);
+    else await (await import("./fits-writer.js")).writeFoldFits(sink, result, options);
   });
 }
 
-function foldAssembly(
-  outline: FoldOutline,
-  outputs: readonly Output[],
-  onWarning?: WarningHandler,
-): Assembly {
+function foldAssembly(outline: FoldOutline, outputs: readonly Output[], options: WriteOptions): Assembly {
   const collector = new FoldCollector(outline);
   const result: FoldResult = { kind: "fold", data: collector.data, job: outline.job };
   return {
     add: async (segment) => collector.add(segment),
     partial: () => ({ ...result, data: collector.snapshot() }),
     async finish() {
-      for (const output of outputs) await writeFold(result, output, { onWarning });
+      for (const output of outputs) await writeFold(result, output, options);
       return result;
     },
   };
@@ -141,7 +137,7 @@ export function assemble(
       );
       const assembly =
         outline.kind === "fold"
-          ? foldAssembly(outline, held, onWarning)
+          ? foldAssembly(outline, held, options)
           : await filterbankAssembly(outline, held, onWarning);
       const losses = new Losses(outline);
       let due = 0;

@@ -1,8 +1,8 @@
-import type { ByteSink, FoldedData, WarningHandler } from "@pkg/core";
+import type { ByteSink, FoldedData } from "@pkg/core";
 import { Polyco, type Predictor } from "@pkg/polyco";
 import { type PsrfitsPredictor, writePsrfits } from "@pkg/psrfits";
 import { loadPredictor, observing } from "../plan/spin.js";
-import type { FoldResult } from "./result.js";
+import type { FoldResult, WriteOptions } from "./result.js";
 
 function forPsrfits(predictor: Predictor, { dm }: FoldedData): PsrfitsPredictor {
   const phaseAt: PsrfitsPredictor["phaseAt"] = (time, frequency) =>
@@ -15,8 +15,8 @@ function forPsrfits(predictor: Predictor, { dm }: FoldedData): PsrfitsPredictor 
 export async function writeFoldFits(
   sink: ByteSink,
   { data, job }: FoldResult,
-  onWarning?: WarningHandler,
+  { command, onWarning }: WriteOptions,
 ): Promise<void> {
   const predictor = job && (await loadPredictor(job));
-  await writePsrfits(sink, data, { predictor: predictor && forPsrfits(predictor, data), onWarning });
+  await writePsrfits(sink, data, { predictor: predictor && forPsrfits(predictor, data), command, onWarning });
 }

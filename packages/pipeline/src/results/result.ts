@@ -1,4 +1,4 @@
-import type { ByteSink, DynamicSpectrum, FoldedData } from "@pkg/core";
+import type { ByteSink, DynamicSpectrum, FoldedData, WarningHandler } from "@pkg/core";
 import type { FilterbankJob, FoldJob, ProcessingJob } from "../job/job.js";
 
 export interface FoldResult {
@@ -23,4 +23,10 @@ export type ResultOf<J extends ProcessingJob> = Extract<Result, { kind: J["kind"
 export interface Output {
   format: "npz" | "fits" | "fil";
   sink: ByteSink;
+}
+
+export interface WriteOptions {
+  /** What made the result, such as a command line, for the history in a PSRFITS file. */
+  command?: string;
+  onWarning?: WarningHandler;
 }

@@ -6,7 +6,7 @@ import { shardRange } from "../plan/outline.js";
 import type { Plan } from "../plan/plan.js";
 import { workOf } from "../plan/work.js";
 import { assemble } from "../results/assemble.js";
-import type { Output, Result, ResultOf } from "../results/result.js";
+import type { Output, Result, ResultOf, WriteOptions } from "../results/result.js";
 import { completing } from "../results/sinks.js";
 import type { PieceRunner } from "./pieces.js";
 import { type Crew, segmentsOf } from "./schedule.js";
@@ -18,7 +18,7 @@ export interface ShardOptions extends JobWatch {
   runners?: readonly PieceRunner[];
 }
 
-export interface RunOptions<R extends Result = Result> extends ShardOptions {
+export interface RunOptions<R extends Result = Result> extends ShardOptions, WriteOptions {
   /** All closed at the end, or all aborted. */
   outputs?: readonly Output[];
   /** Gets a copy of the result so far, a few times a second. */
