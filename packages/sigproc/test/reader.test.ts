@@ -29,6 +29,12 @@ test.each([
   expect(await values(sigproc(keywords, data))).toEqual(expected);
 });
 
+test("packed codes are refused off a whole byte, or into too few bytes", async () => {
+  const { packed } = await openSigproc(files(sigproc({ nbits: 2, nchans: 1 }, [1, 2, 3, 4])));
+  await expect(packed.read(1, 4, [new Uint8Array(4)])).rejects.toThrow("units of 8");
+  await expect(packed.read(0, 16, [new Uint8Array(3)])).rejects.toThrow("at least 4 bytes");
+});
+
 test("`twosComplement` overrides the header", async () => {
   expect(await values(sigproc({ nbits: 16 }, [1, 0, 255, 255]), { twosComplement: true })).toEqual([1, -1]);
 });

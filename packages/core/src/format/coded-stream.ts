@@ -1,9 +1,10 @@
-import { CoverageError, type WarningHandler } from "../errors.js";
+import type { WarningHandler } from "../errors.js";
 import { broadcastLabel, type Label, simplifyLabel } from "../labels.js";
 import { isComplex, type NdArray, sizeOf } from "../ndarray.js";
 import type { PackedSamples } from "../packed.js";
 import type { ByteSource } from "../source.js";
 import { Stream, type StreamDescription } from "../stream.js";
+import { checkPackedRead } from "./packed-read.js";
 
 export interface ReaderOptions {
   /** Drop the axes of a sample that have length 1. Default true. */
@@ -93,13 +94,9 @@ export abstract class CodedStream<D extends "float32" | "complex64"> extends Str
     return {
       groups: 1,
       ...coding,
-      read: async (offset, count, [out]) => {
-        if (offset < 0 || offset + count > this.length) {
-          throw new CoverageError(
-            `Samples ${offset} to ${offset + count} reach outside the stream's ${this.length}.`,
-          );
-        }
-        const missing = await this.readCodes(offset, count, out);
+      read: async (offset, count, out) => {
+        checkPackedRead(this, { groups: 1, sampleBytes: this.sampleBytes }, offset, count, out);
+        const missing = await this.readCodes(offset, count, out[0]);
         return missing.map(([start, end]) => ({ start, end, firstElement: 0, endElement }));
       },
     };

@@ -1,4 +1,5 @@
-import { CoverageError, type PackedSamples, type Stream, UsageError } from "@pkg/core";
+import type { PackedSamples, Stream } from "@pkg/core";
+import { checkPackedRead } from "@pkg/core/format";
 import { codesPerSample } from "../geometry.js";
 import type { VdifHeader } from "../header.js";
 import type { Payloads, TakeSamples } from "./payloads.js";
@@ -60,21 +61,7 @@ export function packedSamples(
     bits: header.bps as PackedSamples["bits"],
     levels,
     async read(offset, count, out) {
-      const needed = Math.ceil(count * rowBytes);
-      if (stream.closed) throw new UsageError("The stream is closed.");
-      if (offset % 8 !== 0 || !Number.isInteger(count) || count < 0) {
-        throw new UsageError(
-          `Expected an offset in units of 8 samples and a count from 0, not ${offset} and ${count}.`,
-        );
-      }
-      if (offset < 0 || offset + count > stream.length) {
-        throw new CoverageError(
-          `Samples ${offset} to ${offset + count} reach outside the stream's ${stream.length}.`,
-        );
-      }
-      if (out.length !== groups || out.some(({ length }) => length < needed)) {
-        throw new UsageError(`Expected ${groups} arrays of at least ${needed} bytes for packed samples.`);
-      }
+      checkPackedRead(stream, { groups, sampleBytes: rowBytes }, offset, count, out);
       return count > 0 ? payloads.read(offset, count, copy(out)) : [];
     },
   };
