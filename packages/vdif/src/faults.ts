@@ -7,7 +7,7 @@ export function clockFault(threadIds: readonly number[], errors: readonly number
   const wrong = threadIds.filter((_, i) => errors[i] !== 0);
   if (wrong.length === 0) return [];
   const seconds = [...new Set(errors.filter((error) => error !== 0))].join(" or ");
-  const message = `The clock of thread${wrong.length > 1 ? "s" : ""} ${wrong.join(", ")} is off by ${seconds} seconds throughout; the other threads' time is used.`;
+  const message = `The clock of thread${wrong.length > 1 ? "s" : ""} ${wrong.join(", ")} is off by ${seconds} s throughout; the other threads' time is used.`;
   return [{ code: "thread-seconds", message }];
 }
 

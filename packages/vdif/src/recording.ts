@@ -79,18 +79,19 @@ export async function surveyRecording(given: ByteSource, options: VdifOptions): 
   const framing = await findFraming(given);
   const header = withBps(framing.header, options.bps);
   const clock = new Clock(options.ignoreLeapSeconds);
-  const source = await inTimeOrder(given, framing, clock);
+  const { searchBytes = SEARCH_BYTES } = options;
+  const source = await inTimeOrder(given, framing, clock, searchBytes);
   const chunks = new Chunks(source, framing, clock);
   // A rate in samples means nothing while the samples in a frame are unknown.
   const decodable = !geometryFault(header);
   const layout = await findLayout(chunks, {
     header: decodable ? header : { ...header, extended: {} },
     sampleRate: decodable ? options.sampleRate : undefined,
-    searchBytes: options.searchBytes ?? SEARCH_BYTES,
+    searchBytes,
   });
   const reordered = {
     code: "file-order",
-    message: "The files were not given in order of time; they are read in that order.",
+    message: "The files were not given in order of time; they have been sorted.",
   };
   const warnings = [...(source === given ? [] : [reordered]), ...layout.faults, ...layout.doubts];
   return { source, header, chunks, clock, layout, warnings };

@@ -168,10 +168,10 @@ describe("the reader finds its step again", () => {
       [...frames, ...recording({ bps: 8, steps: 5, seconds: 1004 }).frames.map(({ bytes }) => bytes)],
     ],
     ["a file header of megabytes", [new Uint8Array(3e6 + 1), ...frames]],
-  ])("%s", async (_, pieces) => {
+  ])("%s", async (name, pieces) => {
     expect(
       (await expectSurvivors(clean, pieces)).codes().filter((code) => code !== "missing-samples"),
-    ).toEqual(["stray-bytes"]);
+    ).toEqual(name === "a thread of another kind" ? ["stray-bytes", "dead-thread"] : ["stray-bytes"]);
     await expect(expectSurvivors(clean, pieces, { verify: true })).rejects.toThrow(/bytes/);
   });
 
@@ -294,12 +294,35 @@ describe("a scan in many files", () => {
     expectBlock(await read(split([0, 7, 7, 1000, 9600, bytes.length])), truth(clean, frames), 0);
   });
 
+  test.each([[[0, 2, 3, 1]], [[1, 0, 2, 3]], [[2, 3, 1, 0]]])(
+    "is put in order from %j though cut in mid-frame",
+    async (order) => {
+      const parts = split([0, 6001, 13_007, bytes.length - 50, bytes.length]);
+      const source = joinSources(order.map((i) => parts[i]));
+      const codes = [];
+      const onWarning = ({ code }) => codes.push(code);
+      const stream = await openVdif(source, { squeeze: false, searchBytes: 4096, onWarning });
+      expectBlock(await stream.read(), truth(clean, frames), 0);
+      expect(codes).toEqual(["file-order"]);
+    },
+  );
+
   test("is put in order of time", async () => {
     const codes = [];
     const [a, b, c] = split([0, 96 * 60, 96 * 130, bytes.length]);
     expectBlock(await read([c, a, b], ({ code }) => codes.push(code)), truth(clean, frames), 0);
     expect(codes).toEqual(["file-order"]);
   });
+});
+
+test.each([
+  ["flagged", flagged],
+  ["zeroed", zeroed],
+])("a thread whose frames are all %s is reported", async (_, spoil) => {
+  const dead = await open(frames.map((piece) => (piece.thread === 3 ? spoil(piece) : piece)));
+  expect([dead.stream.shape[1], dead.codes()]).toEqual([2, ["dead-thread"]]);
+  const ailing = await open(frames.map((piece, i) => (i % 2 ? spoil(piece) : piece)));
+  expect([ailing.stream.shape[1], ailing.codes()]).toEqual([3, []]);
 });
 
 test("without verification, frames count by position", async () => {

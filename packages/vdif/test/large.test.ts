@@ -91,6 +91,13 @@ test("threads in bursts of 24 MB are all found", async () => {
     expect(await stampsAt(stream, step)).toEqual([step, step, step, step]);
 });
 
+test("two threads of 32 MB, one after the other, are read side by side", async () => {
+  const stream = await openVdif(
+    virtualSource(8000, FRAME, (slot) => stamped(Math.floor(slot / 4000), slot % 4000)),
+  );
+  for (const step of [0, 2000, 3999]) expect(await stampsAt(stream, step)).toEqual([step, step]);
+});
+
 test("a frame beyond the search is missing for every reader, and the check says how to find it", async () => {
   const source = virtualSource(9000, FRAME, (slot) =>
     stamped(0, slot < 1000 || slot > 5000 ? slot : slot === 5000 ? 1000 : slot + 1),

@@ -6,7 +6,7 @@ import { impliedRate, predictedBoundaries, searchedBoundaries } from "./boundari
 import { withoutWild } from "./extent.js";
 import { decideRate, leastRate, type Rate, type RateOrigin, weigh } from "./rate.js";
 import { type Sighting, sampleFrames, sightings } from "./sightings.js";
-import { findClockErrors, findThreads, sharingStations, trueSecond } from "./threads.js";
+import { deadThread, findClockErrors, findThreads, sharingStations, trueSecond } from "./threads.js";
 
 /** The grid of threads and time steps on which frames are placed. */
 export interface Layout {
@@ -106,7 +106,9 @@ async function survey(
     frame.frameNr < frameRate && stepOf(frame) >= 0 && stepOf(frame) < steps;
   const [firstByte, lastByte] = [sample.head[0].offset, sample.tail[sample.tail.length - 1].offset];
   const regular = lastByte + stride - firstByte === steps * stepBytes;
-  if (!thorough && !(regular && seen.every(placed) && (rate || first.second === last.second)))
+  // One file a thread has the length of a clean recording too, but needs a far wider search.
+  const interleaved = new Set(head.map(({ threadId }) => threadId)).size === threadIds.length;
+  if (!thorough && !(regular && interleaved && seen.every(placed) && (rate || first.second === last.second)))
     return undefined;
 
   const wild = seen.find((frame) => !placed(frame));
@@ -135,6 +137,7 @@ async function survey(
     ],
     doubts: [
       ...(rate?.warning ? [rate.warning] : []),
+      ...deadThread(chunks, sample.head, (lastByte + stride - firstByte) / stepBytes / steps, threadIds),
       ...identityDoubts(threadIds, sample.all.length, sharingStations(sample.head)),
     ],
   };

@@ -1,3 +1,5 @@
+import type { Warning } from "@pkg/core";
+import type { Chunks } from "../place/chunks.js";
 import type { Sample, Sighting } from "./sightings.js";
 
 /** Some back ends keep only 16 bits of the seconds. */
@@ -21,6 +23,28 @@ export function findThreads(frames: readonly Sighting[]): number[] {
   const most = Math.max(...threads.map(([, own]) => own.length));
   const real = threads.filter(([, own]) => own.length > 1 || most < 8);
   return real.map(([id]) => id).sort((a, b) => a - b);
+}
+
+/**
+ * Invalid frames never name a thread, so one that has no others is not among those found. It shows as room in the
+ * file that invalid frames fill. `fullness` is the file's length over what the known threads need.
+ */
+export function deadThread(
+  { source, framing }: Chunks,
+  head: readonly Sighting[],
+  fullness: number,
+  threadIds: readonly number[],
+): Warning[] {
+  const halfThread = 0.5 / threadIds.length;
+  // Stray bytes leave room too, but not by whole frames.
+  const skipped = head
+    .slice(1)
+    .map(({ offset }, i) => (offset - head[i].offset) / framing.stride - 1)
+    .filter(Number.isInteger)
+    .reduce((sum, frames) => sum + frames, 0);
+  if (fullness < 1 + halfThread || skipped < halfThread * head.length) return [];
+  const message = `${source.name} seems to have a thread whose frames are all invalid or of another kind. It is left out: the streams are those of thread${threadIds.length > 1 ? "s" : ""} ${threadIds.join(", ")} alone, so check the labels given to them.`;
+  return [{ code: "dead-thread", message }];
 }
 
 /** Two stations whose frames claim the same thread and time, if there are any. */
