@@ -1,5 +1,6 @@
 import { bytesSource, dispersionDelay, MHz } from "@pkg/core";
 import { describePlan, planJob, runJob } from "@pkg/pipeline";
+import { Polyco, parsePredictor } from "@pkg/polyco";
 import { describe, expect, test } from "vitest";
 import { uniform } from "../../../test/support/numeric.js";
 import { describeShared } from "../../../test/support/shared.js";
@@ -155,6 +156,42 @@ ChebyModel END
     const { phase, sigma } = fitPulse(profileOf(data));
     expect(phase).toBeCloseTo(0.3, 2);
     expect(sigma).toBeLessThan(0.017);
+  });
+
+  test.each([
+    [0, []],
+    [0.25, ["phase-jump"]],
+    [1, ["phase-jump"]],
+  ])("entries that disagree by %f turn inside the data give %j", async (jump, codes) => {
+    const { source, fold } = await simulated();
+    const [entry] = parsePredictor(fold.polyco).entries;
+    const moved = (seconds, turns) => ({
+      ...entry,
+      span: 60,
+      tmid: entry.tmid.add({ seconds }),
+      rphase: entry.rphase.add(200 * seconds + turns),
+    });
+    // Multiples of 0.216 s are exact in the text of an MJD. The entries meet 0.108 s into the data.
+    const polyco = new Polyco([moved(-29.376, 0), moved(29.592, jump)]).toString();
+    const folded = await run(source, { ...fold, polyco });
+    expect(folded.codes).toEqual(codes);
+    if (!jump) expect(fitPulse(profileOf(folded.data)).phase).toBeCloseTo(0.3, 2);
+  });
+
+  test("polarisations that never overlap give an error, not an empty result", async () => {
+    const { data, fold } = await simulated();
+    const frames = framesOf(data);
+    const apart = frames.filter((_, i) =>
+      i < frames.length / 2 - 2 ? i % 2 === 0 : i > frames.length / 2 + 2 && i % 2,
+    );
+    const error = await failure(run(bytesSource(Buffer.concat(apart)), fold));
+    expect(error).toMatchObject({ code: "coverage", message: expect.stringMatching(/All of the samples/) });
+  });
+
+  test("a period longer than the data is pointed out", async () => {
+    const { source, fold } = await simulated();
+    const { codes } = await run(source, { ...fold, polyco: undefined, periodSeconds: 5 });
+    expect(codes).toEqual(["less-than-a-turn"]);
   });
 
   test("`dm` overrides the polyco's", async () => {

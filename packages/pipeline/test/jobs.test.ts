@@ -52,6 +52,8 @@ describe("typed quantities", () => {
     ["parseFrequency", "10 ms"],
     ["parseFrequency", "0x10"],
     ["parseFrequency", "1e999"],
+    ["parseFrequencies", "600e6"],
+    ["parseStart", "-1"],
     ["parseFrequency", "1constructor"],
     ["parseDuration", ""],
     ["parseDuration", "5m"],
@@ -169,6 +171,7 @@ describe("planning refuses", async () => {
     [{ start: { seconds: 3 } }, "coverage", "start", /3 s.*200 ms/],
     [{ start: "60000.5" }, "coverage", "start", /2023-02-25/],
     [{ zapHz: [[0, 1000 * MHz]] }, "usage", "zap", /all/],
+    [{ rightAscension: "25:00:00" }, "usage", "rightAscension", /25:00:00/],
     [{ inputChannels: 4 }, "usage", "inputChannels", /mark5b/],
   ])("a fold with %#", async (settings, code, option, message) => {
     const error = await failure(planJob(scan.source, { ...scan.fold, ...settings }));

@@ -108,7 +108,7 @@ const SIMULATE: Rules<SimulateJob> = {
   sideband: oneOf(1, -1),
   complexData: FLAG,
   bits: oneOf(1, 2, 4, 8),
-  amplitude: FROM_ZERO,
+  amplitude: ["a number from 0 to 1000000", (value) => FROM_ZERO[1](value) && Number(value) <= 1e6],
 };
 const KINDS: Record<string, Record<string, Rule>> = {
   fold: FOLD,

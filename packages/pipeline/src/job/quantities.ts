@@ -18,6 +18,8 @@ const DURATION_UNITS: Units = {
   min: [0, 60],
   h: [0, 3600],
 };
+/** Above any radio band, and below any of them typed in Hz without the unit. */
+const MAX_FREQUENCY = 1e13;
 const QUANTITY = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([+-]?\d{1,3}))?\s*(\p{L}*)$/u;
 
 /** Text pasted from a paper or a spreadsheet has minus signs, dashes and spaces of other kinds. */
@@ -47,7 +49,9 @@ export function parseNumber(text: string, option = "number"): number {
 /** Hz, from "1.4GHz", "390625 Hz" or a bare number of MHz. */
 export function parseFrequency(text: string, option = "frequency"): number {
   const expected = "a frequency such as 1400 (MHz), 1.4GHz or 390625Hz";
-  return required(quantity(text, FREQUENCY_UNITS), text, option, expected);
+  const frequency = required(quantity(text, FREQUENCY_UNITS), text, option, expected);
+  if (Math.abs(frequency) <= MAX_FREQUENCY) return frequency;
+  throw unreadable(text, option, "at most 10 THz (a bare number is MHz; for hertz, add Hz)");
 }
 
 /** Seconds, from "10 ms", "2min" or a bare number of seconds. */
@@ -115,8 +119,9 @@ export function parseStart(text: string, option = "start"): NonNullable<SpanSett
     parseTime(typed, option);
     return typed;
   }
-  const expected = "an offset such as 1.5 (seconds) or 20ms, an ISO time or an MJD";
-  return { seconds: required(quantity(typed, DURATION_UNITS), text, option, expected) };
+  const seconds = quantity(typed, DURATION_UNITS) ?? -1;
+  if (seconds >= 0) return { seconds };
+  throw unreadable(text, option, "an offset from 0 such as 1.5 (seconds) or 20ms, an ISO time or an MJD");
 }
 
 /** "2/8": the second of eight. */

@@ -7,7 +7,7 @@ import { refusal } from "../job/refusal.js";
 import { chooseBins, chooseChannels, cutSubints } from "./fold-shape.js";
 import { describeChannels, type Input, planChannels } from "./input.js";
 import type { FoldOutline } from "./outline.js";
-import { checkCoverage, observing, predictedPhase, steadyPhase } from "./spin.js";
+import { checkContinuity, checkCoverage, observing, predictedPhase, steadyPhase } from "./spin.js";
 import type { FoldWork } from "./work.js";
 
 /** Whether the data are one channel from which a DM has been taken out already. */
@@ -50,9 +50,10 @@ export async function planFold(
   const referenceFrequency =
     predictor?.referenceFrequency ??
     (isTimeSeries(input) ? layout.bands[0].centreHz : bandEdges(layout).high);
+  const seconds = span.length / recording.stream.sampleRate;
   if (predictor) {
-    const seconds = span.length / recording.stream.sampleRate;
     checkCoverage(predictor, dm, start, start.add({ seconds }), [frequency[0], top]);
+    checkContinuity(predictor, observing(predictor, dm, top), start, seconds, input.warn);
     period = 1 / predictor.spinFrequency(start.add({ seconds: seconds / 2 }), observing(predictor, dm, top));
   }
   if (predictor && recording.stream.meta.barycentric && !/^(@|bat|ssb)$/i.test(predictor.site)) {
@@ -68,6 +69,13 @@ export async function planFold(
       option,
       `A period of ${formatDuration(period)} holds fewer than two of the channels' samples, which last ${formatDuration(1 / rowRate)}.${advice}`,
     );
+  }
+  if (period > 1.001 * seconds) {
+    const advice = predictor ? "" : " Check `period` and its unit.";
+    input.warn({
+      code: "less-than-a-turn",
+      message: `The data last ${formatDuration(seconds)}, less than one period of ${formatDuration(period)}, so some phase bins stay empty.${advice}`,
+    });
   }
   if (layout.bands[0].streams.length === 2 && !layout.basis && !recording.detected) {
     input.warn({

@@ -1,4 +1,5 @@
 import type { Meta, WarningHandler } from "@pkg/core";
+import { parseCoordinates } from "@pkg/core/format";
 import type { Layout } from "../input/layout.js";
 import type { Recording } from "../input/recording.js";
 import type { Span } from "../input/span.js";
@@ -58,6 +59,7 @@ export async function planChannels(
 
 function resultMeta({ recording, layout }: Input, job: ProcessingSettings, pulsar?: string): Meta {
   const own = recording.stream.meta;
+  parseCoordinates({ rightAscension: job.rightAscension, declination: job.declination });
   const meta = {
     source: job.source ?? own.source ?? pulsar,
     telescope: job.telescope ?? own.telescope,

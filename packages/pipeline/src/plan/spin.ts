@@ -1,5 +1,5 @@
 import { CoverageError, dispersionDelay, type Time, type WarningHandler } from "@pkg/core";
-import type { Predictor } from "@pkg/polyco";
+import type { ObservingOptions, Predictor } from "@pkg/polyco";
 import type { FoldJob } from "../job/job.js";
 import { formatDuration, formatFrequency } from "../job/quantities.js";
 
@@ -42,6 +42,36 @@ export function checkCoverage(
         { option: "polyco", cause },
       );
     }
+  }
+}
+
+/** So short that the mean of two spin frequencies gives the turns between them, in any orbit. */
+const STEP_SECONDS = 5;
+const LEAST_JUMP = 1e-3;
+
+/** Warns of the first place in the data where one entry of the predictor does not go on from the last. */
+export function checkContinuity(
+  predictor: Predictor,
+  options: ObservingOptions,
+  start: Time,
+  seconds: number,
+  warn: WarningHandler,
+): void {
+  const steps = Math.ceil(seconds / STEP_SECONDS);
+  const at = (step: number) => {
+    const time = start.add({ seconds: (seconds * step) / steps });
+    return { time, phase: predictor.phase(time, options), rate: predictor.spinFrequency(time, options) };
+  };
+  for (let step = 1, before = at(0); step <= steps; step++) {
+    const after = at(step);
+    const jump =
+      after.phase.subtract(before.phase).cycle - ((before.rate + after.rate) * seconds) / steps / 2;
+    if (Math.abs(jump) > LEAST_JUMP) {
+      const message = `The predictor's phase jumps by ${Number(jump.toPrecision(3))} turns between ${before.time.toIso(3)} and ${after.time.toIso(3)}: its entries disagree, and the pulse will move or smear there.`;
+      warn({ code: "phase-jump", message });
+      return;
+    }
+    before = after;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Warning } from "@pkg/core";
+import { CoverageError, type Warning } from "@pkg/core";
 import type { Outline } from "../plan/outline.js";
 import type { Segment } from "../run/segment.js";
 
@@ -26,10 +26,16 @@ export class Losses {
     this.#found += found;
   }
 
+  /** Throws if nothing at all is left. */
   warning(): Warning | undefined {
     const share = 1 - this.#found / this.#expected;
     if (!(share > 1e-6)) return undefined;
     const cause = this.#outline.job.zapSk ? "missing or masked by `zapSk`" : "missing from the recording";
+    if (this.#found === 0) {
+      throw new CoverageError(
+        `All of the samples were ${cause}, so there is no result. Both polarisations of a sub-band are needed at once.`,
+      );
+    }
     const percent = Number((100 * share).toPrecision(3));
     return {
       code: "missing-samples",
