@@ -1,3 +1,4 @@
-export { Bank, type Watch } from "./filterbank/bank.js";
-export { type Band, type BankPlan, type BankSettings, planBank } from "./filterbank/plan.js";
-export type { Sums } from "./filterbank/profiles.js";
+export { Bank } from "./filterbank/bank.js";
+export type { BankBand, BankInput } from "./filterbank/geometry.js";
+export { type BankPlan, type BankSettings, planBank } from "./filterbank/plan.js";
+export type { BankSums } from "./filterbank/profiles.js";

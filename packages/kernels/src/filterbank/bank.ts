@@ -1,23 +1,19 @@
-import { type Stream, sizeOf, UsageError } from "@pkg/core";
+import { type Stream, sizeOf, UsageError, type Watch } from "@pkg/core";
 import { type Binning, phaseBinning, timeBinning } from "./binning.js";
 import { type Destination, Folder } from "./folder.js";
-import { type Band, type Geometry, reachOf } from "./geometry.js";
+import { type BankBand, type Geometry, reachOf } from "./geometry.js";
 import { Machine } from "./machine.js";
 import { type BankPlan, channelCentres, designBank } from "./plan.js";
-import { Profiles, type Sums } from "./profiles.js";
+import { type BankSums, Profiles } from "./profiles.js";
 import { Stage } from "./stage.js";
 import { Transform } from "./transform.js";
 import { Unpacker } from "./unpacker.js";
 
-export interface Watch {
-  signal?: AbortSignal;
-  /** Called with the number of rows done since the last call. */
-  onRows?: (rows: number) => void;
-}
+type Stoppable = Pick<Watch, "signal">;
 
 /** What one transform takes: a band and a block for each series, and their chirp. */
 interface Unit {
-  series: { band: Band; channels: Int32Array; block: number }[];
+  series: { band: BankBand; channels: Int32Array; block: number }[];
   chirp: number;
 }
 
@@ -98,8 +94,8 @@ export class Bank {
     cuts: readonly number[],
     nbin: number,
     phaseAt: (seconds: number, frequency: number) => number,
-    watch: Watch = {},
-  ): AsyncGenerator<Sums, void> {
+    watch: Stoppable = {},
+  ): AsyncGenerator<BankSums, void> {
     const { rows } = this.#plan;
     if (!cuts.every((cut, i) => Number.isInteger(cut) && cut >= (cuts[i - 1] ?? 0) && cut <= rows)) {
       throw new UsageError(`Cuts must be ascending rows from 0 to ${rows}.`);
@@ -108,7 +104,12 @@ export class Bank {
   }
 
   /** Adds rows in `count` time bins from bin `first`, where bin k starts at row k·`rowsPerBin`. */
-  async integrate(first: number, count: number, rowsPerBin: number, watch: Watch = {}): Promise<Sums> {
+  async integrate(
+    first: number,
+    count: number,
+    rowsPerBin: number,
+    watch: Stoppable = {},
+  ): Promise<BankSums> {
     const { rows, frequency } = this.#plan;
     if (!(Number.isInteger(first) && Number.isInteger(rowsPerBin) && first >= 0 && rowsPerBin > 0)) {
       throw new UsageError(
@@ -117,7 +118,7 @@ export class Bank {
     }
     const [start, end] = [first * rowsPerBin, (first + count) * rowsPerBin];
     const cuts = [Math.min(start, rows), Math.min(end, rows)];
-    const all: Sums[] = [];
+    const all: BankSums[] = [];
     for await (const sums of this.#run(cuts, count, timeBinning(start, end, frequency.length), watch))
       all.push(sums);
     return all[0];
@@ -127,8 +128,8 @@ export class Bank {
     cuts: readonly number[],
     nbin: number,
     binning: Binning,
-    watch: Watch,
-  ): AsyncGenerator<Sums, void> {
+    watch: Stoppable,
+  ): AsyncGenerator<BankSums, void> {
     if (!(Number.isInteger(nbin) && nbin >= 1 && nbin <= MAX_BINS)) {
       throw new UsageError(`\`nbin\` must be a whole number from 1 to ${MAX_BINS}, not ${nbin}.`, {
         option: "nbin",
@@ -147,12 +148,10 @@ export class Bank {
       watch.signal?.throwIfAborted();
       await this.#stage.load(this.#sampleAt(row - padding), this.#sampleAt(end + padding));
       watch.signal?.throwIfAborted();
-      const rowsDone = Math.min(end, last) - Math.max(row, cuts[0]);
       for (; row < end; row += rowsPerBlock) {
         for (const unit of this.#units) this.#process(unit, row - padding, { cuts, binning, profiles });
         while (cuts[interval + 1] <= row + rowsPerBlock) yield profiles.finish(interval++);
       }
-      watch.onRows?.(rowsDone);
     }
     while (interval < cuts.length - 1) yield profiles.finish(interval++);
   }

@@ -1,7 +1,7 @@
 import { dispersionDelay, type PackedSamples, type Sideband, sizeOf } from "@pkg/core";
 
 /** One sub-band of a recording. */
-export interface Band {
+export interface BankBand {
   /** One or two indexes into the flattened sample: X and Y, or L and R. Every band has as many. */
   elements: readonly number[];
   /** In Hz. */
@@ -62,7 +62,7 @@ export function reachOf(dm: number, centre: number, width: number): number {
 }
 
 interface Needs {
-  bands: readonly Band[];
+  bands: readonly BankBand[];
   channels: number;
   /** The worst channel's reach, in rows. */
   reach: number;

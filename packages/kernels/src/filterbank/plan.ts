@@ -1,6 +1,6 @@
 import { CoverageError, dispersionDelay, LimitError, MHz, UsageError } from "@pkg/core";
 import {
-  type Band,
+  type BankBand,
   type BankInput,
   bandwidthOf,
   type Geometry,
@@ -10,10 +10,8 @@ import {
   reachOf,
 } from "./geometry.js";
 
-export type { Band };
-
 export interface BankSettings {
-  bands: readonly Band[];
+  bands: readonly BankBand[];
   basis: "linear" | "circular";
   /** A whole number with no prime factor above 13. */
   channelsPerBand: number;
@@ -179,7 +177,7 @@ export function designBank(input: BankInput, settings: BankSettings): { plan: Ba
 }
 
 /** Sky frequencies, band by band, and within a band by rising baseband frequency. */
-export function channelCentres(bands: readonly Band[], channels: number, width: number): Float64Array {
+export function channelCentres(bands: readonly BankBand[], channels: number, width: number): Float64Array {
   return Float64Array.from({ length: bands.length * channels }, (_, i) => {
     const { centre, sideband } = bands[Math.floor(i / channels)];
     return centre + sideband * ((i % channels) + 0.5 - channels / 2) * width;

@@ -2,7 +2,7 @@ import type { Machine } from "./machine.js";
 import type { BankPlan } from "./plan.js";
 
 /** The mean is power / weight. White noise of variance v in one polarisation has mean power v in every channel. */
-export interface Sums {
+export interface BankSums {
   /** (npol, nchan, nbin): sums of I, Q, U and V, or of power. */
   power: Float64Array;
   /** (nchan, nbin): the rows that went in, less what was missing from them. */
@@ -47,7 +47,7 @@ export class Profiles {
   }
 
   /** Turns an interval's products into Stokes parameters, and frees its profiles. */
-  finish(interval: number): Sums {
+  finish(interval: number): BankSums {
     const { nbin } = this;
     const { npol, settings } = this.#plan;
     const size = this.#sidebands.length * nbin;

@@ -1,5 +1,5 @@
 import { type Gap, ndarray, type PackedSamples, type Stream, sizeOf } from "@pkg/core";
-import type { Band } from "./geometry.js";
+import type { BankBand } from "./geometry.js";
 import type { Machine } from "./machine.js";
 
 /** Ascending, disjoint [start, end) pairs. */
@@ -100,7 +100,7 @@ export class Stage {
   }
 
   /** Where either polarisation of a band is missing among `length` samples from `start`, counted from there. */
-  missing({ elements }: Band, start: number, length: number): Ranges {
+  missing({ elements }: BankBand, start: number, length: number): Ranges {
     const ranges: Ranges = [];
     for (const gap of this.#gaps) {
       const from = Math.max(gap.start - start, 0);

@@ -1,5 +1,5 @@
 import { type Block, type Stream, sizeOf, type Watch } from "@pkg/core";
-import type { Sums } from "@pkg/kernels/filterbank";
+import type { BankSums } from "@pkg/kernels/filterbank";
 import type { Span } from "../input/span.js";
 import type { PhaseAt } from "../plan/spin.js";
 
@@ -41,7 +41,7 @@ export class DetectedBank {
     nbin: number,
     phaseAt: PhaseAt,
     watch: Watch = {},
-  ): AsyncGenerator<Sums> {
+  ): AsyncGenerator<BankSums> {
     const { frequency, groups } = this.#plan;
     const rate = this.#stream.sampleRate;
     const grid = Math.max(1, Math.floor(GRID_SECONDS * rate));
@@ -67,7 +67,7 @@ export class DetectedBank {
     }
   }
 
-  async integrate(first: number, count: number, rowsPerBin: number, watch: Watch = {}): Promise<Sums> {
+  async integrate(first: number, count: number, rowsPerBin: number, watch: Watch = {}): Promise<BankSums> {
     const sums = this.#sums(count);
     await this.#scan(
       first * rowsPerBin,
@@ -84,7 +84,7 @@ export class DetectedBank {
     return sums;
   }
 
-  #sums(nbin: number): Sums {
+  #sums(nbin: number): BankSums {
     const size = this.#plan.groups.length * nbin;
     return { power: new Float64Array(size), weight: new Float64Array(size) };
   }

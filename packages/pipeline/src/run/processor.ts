@@ -1,4 +1,4 @@
-import type { Sums } from "@pkg/kernels/filterbank";
+import type { BankSums } from "@pkg/kernels/filterbank";
 import { type FoldOutline, type Range, subintAt } from "../plan/outline.js";
 import type { FilterbankWork, FoldWork } from "../plan/work.js";
 import { LEAST_WEIGHT, type Segment } from "./segment.js";
@@ -7,7 +7,7 @@ import { LEAST_WEIGHT, type Segment } from "./segment.js";
 export type Processor = (range: Range, signal?: AbortSignal) => Promise<Segment[]>;
 
 /** Keeps `npol` products, and empties the zapped channels. */
-function trim({ power, weight }: Sums, npol: number, nbin: number, zapped: readonly number[]): Sums {
+function trim({ power, weight }: BankSums, npol: number, nbin: number, zapped: readonly number[]): BankSums {
   const kept = power.length > npol * weight.length ? power.slice(0, npol * weight.length) : power;
   for (const channel of zapped) {
     weight.fill(0, channel * nbin, (channel + 1) * nbin);
@@ -21,7 +21,7 @@ function cutsWithin(outline: FoldOutline, { start, end }: Range): number[] {
 }
 
 /** From sums by channel to means by time. */
-function meanSpectra({ start, end }: Range, sums: Sums, rowsPerBin: number): Segment {
+function meanSpectra({ start, end }: Range, sums: BankSums, rowsPerBin: number): Segment {
   const ntime = end - start;
   const nchan = sums.weight.length / ntime;
   const power = new Float32Array(ntime * nchan);
