@@ -38,18 +38,19 @@ const sourcesOf = (folder) =>
     return { path, text, imports: ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName) };
   });
 
-describe.each([...libraries, ...apps])("$name", ({ name, folder, manifest }) => {
+// The sources are held to the manifests below.
+test.each(libraries)("$name keeps to the import table", ({ name, manifest }) => {
+  const siblings = dependenciesOf(manifest).filter((one) => one.startsWith("@pkg/"));
+  expect(MAY_IMPORT).toHaveProperty(name);
+  expect(siblings.filter((one) => !MAY_IMPORT[name].includes(one.slice("@pkg/".length)))).toEqual([]);
+});
+
+describe.each([...libraries, ...apps])("$name", ({ folder, manifest }) => {
   const sources = sourcesOf(folder);
   const declared = dependenciesOf(manifest);
   const imported = sources
     .flatMap(({ imports }) => imports)
     .filter((specifier) => !specifier.startsWith(".") && !specifier.startsWith("node:"));
-
-  test.runIf(libraries.some((library) => library.name === name))("keeps to the import table", () => {
-    const siblings = [...declared, ...imported.map(packageOf)].filter((one) => one.startsWith("@pkg/"));
-    expect(MAY_IMPORT).toHaveProperty(name);
-    expect(siblings.filter((one) => !MAY_IMPORT[name].includes(one.slice("@pkg/".length)))).toEqual([]);
-  });
 
   test("declares what it imports, and uses what it declares", () => {
     expect(imported.filter(isBuiltin), "Node's modules need the node: prefix").toEqual([]);
