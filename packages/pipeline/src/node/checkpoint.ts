@@ -1,4 +1,4 @@
-import { access, mkdir, open, readdir, readFile, rm, rmdir, writeFile } from "node:fs/promises";
+import { access, mkdir, open, readdir, readFile, rm, rmdir } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { FormatError } from "@pkg/core";
 import { fileSink, fileSource, ioError } from "@pkg/core/node";
@@ -147,8 +147,9 @@ export class Checkpoint {
     await replace(this.#path(OPEN), [header, await encodeSegment(segment), LAST_LINE]);
   }
 
+  /** By a rename, so that no kill leaves the mark without its text. */
   async #mark(name: string, text: string): Promise<void> {
-    await writeFile(this.#path(name), text).catch((cause) => {
+    await replace(this.#path(name), [new TextEncoder().encode(text)]).catch((cause) => {
       throw this.#failure(cause);
     });
   }
