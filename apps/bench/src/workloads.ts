@@ -30,7 +30,7 @@ export function workloads(folder: string, scale: number): Workload[] {
     const changed = { ...recording, ...changes };
     return { ...changed, seconds: Number((changed.seconds * scale).toPrecision(6)) };
   };
-  const [a, b] = [scaled(A), scaled(B)];
+  const [a, b, long] = [scaled(A), scaled(B), scaled(A, { seconds: 80 })];
   const printed = (name: string, recording: Recording) => (output: string) =>
     checkOutcome(name, recording, JSON.parse(output));
   const python = (name: string, workload: string, recording: Recording): Contender => ({
@@ -101,7 +101,8 @@ export function workloads(folder: string, scale: number): Workload[] {
     fold("fold-4096-channels", a, { nchan: 4096 }),
     fold("fold-DM-1000", a, { freq: 400, dm: 1000, nchan: 2048 }),
     fold("fold-1%-lost", scaled(A, { name: "lossy", lost: 0.01 })),
-    fold("fold-10x-longer", scaled(A, { seconds: 80 })),
+    fold("fold-80-s", long),
+    fold("fold-80-s-2-threads", long, { threads: 2 }),
     {
       name: "info",
       recording: a,

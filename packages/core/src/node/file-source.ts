@@ -1,4 +1,5 @@
-import { access, constants, type FileHandle, open, stat } from "node:fs/promises";
+import { accessSync, closeSync, constants, openSync, read, statSync } from "node:fs";
+import { promisify } from "node:util";
 import { IoError } from "../errors.js";
 import { type ByteSource, bufferFor, clipRead, joinSources } from "../source.js";
 import { ioError } from "./io-error.js";
@@ -6,16 +7,18 @@ import { ioError } from "./io-error.js";
 /** Node aborts on a single read of 2 GiB. */
 const MAX_READ = 2 ** 30;
 
-async function oneFile(path: string): Promise<ByteSource> {
+const readPart = promisify(read);
+
+function oneFile(path: string): ByteSource {
   let total: number;
   try {
-    const info = await stat(path);
+    const info = statSync(path);
     if (!info.isFile()) {
       throw new IoError(
         `Cannot read ${path}: it is ${info.isDirectory() ? "a folder" : "not a regular file"}.`,
       );
     }
-    await access(path, constants.R_OK);
+    accessSync(path, constants.R_OK);
     total = info.size;
   } catch (cause) {
     throw ioError(`Cannot read ${path}`, cause);
@@ -26,11 +29,13 @@ async function oneFile(path: string): Promise<ByteSource> {
     async read(offset, length, scratch) {
       const out = bufferFor(clipRead(offset, length, total), scratch);
       // Opened for each read: reads are large, a scan may have thousands of files, and nothing can leak.
-      let handle: FileHandle | undefined;
+      // Only the read itself is worth a trip to another thread.
+      let descriptor: number | undefined;
       try {
-        handle = await open(path);
+        descriptor = openSync(path, "r");
         for (let done = 0; done < out.length; ) {
-          const { bytesRead } = await handle.read(
+          const { bytesRead } = await readPart(
+            descriptor,
             out,
             done,
             Math.min(out.length - done, MAX_READ),
@@ -47,7 +52,7 @@ async function oneFile(path: string): Promise<ByteSource> {
       } catch (cause) {
         throw ioError(`Cannot read ${path} at byte ${offset}`, cause);
       } finally {
-        await handle?.close();
+        if (descriptor !== undefined) closeSync(descriptor);
       }
     },
     close: async () => {},
@@ -56,5 +61,5 @@ async function oneFile(path: string): Promise<ByteSource> {
 
 /** A file, or several files end to end. */
 export async function fileSource(paths: string | readonly string[]): Promise<ByteSource> {
-  return joinSources(await Promise.all((typeof paths === "string" ? [paths] : paths).map(oneFile)));
+  return joinSources((typeof paths === "string" ? [paths] : paths).map(oneFile));
 }

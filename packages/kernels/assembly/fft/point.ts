@@ -1,4 +1,4 @@
-export { add, highHalves, lowHalves, sub, zipHigh, zipLow } from "../filterbank/vector";
+export { add, highHalves, lowHalves, sub, zipHigh, zipLow } from "../vector";
 
 // A point is four complex numbers, one a lane: a vector of real parts, then one of imaginary parts.
 export const POINT: usize = 32;

@@ -3,10 +3,10 @@
 // at a knot in turns, its turns a row, the rows from that knot to row 0, its profile's address, and its place in
 // a row, in floats.
 // A profile is nbin cells of five float64: four products and a weight.
-import { add, cross, dot, highHalves, zipHigh, zipLow } from "./vector";
+import { add, cross, dot, highHalves, zipHigh, zipLow } from "../vector";
 
 /** Rows taken at a time, so that a column's strided reads share cache lines with its neighbour's. */
-const TILE = 32;
+const TILE = 64;
 
 /** Turns as a 64-bit fraction: it wraps by itself, and sums do not depend on where they start. */
 function fixed(turns: f64): u64 {

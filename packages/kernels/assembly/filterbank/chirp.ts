@@ -1,4 +1,4 @@
-import { add, cross, dot, highHalves, lowHalves, storeProduct, sub, zipHigh, zipLow } from "./vector";
+import { add, cross, dot, highHalves, lowHalves, storeProduct, sub, zipHigh, zipLow } from "../vector";
 
 /** Multiplies by a chirp that has a value for each lane. */
 export function chirpEachLane(data: usize, bytes: usize, chirp: usize): void {

@@ -1,6 +1,6 @@
 // Each kernel fills `count` vectors, `outStep` bytes apart, from inputs that are `inStep` bytes apart.
 // A table turns a whole byte into the one, two or four levels that are needed from it.
-import { highHalves, lowHalves, zipLow } from "./vector";
+import { highHalves, lowHalves, zipLow } from "../vector";
 
 /** One lane from one byte. */
 export function unpackLanes(

@@ -96,10 +96,10 @@ export function geometries(
     const chirps = 8 * points * (lanes === "bands" ? Math.ceil(bands.length / 4) * 4 : bands.length);
     const staged = ((batch - 1) * step + points) * sampleBytes;
     const bytes = working + chirps + 8 * points + 12 * rows + staged;
-    // FFT levels plus the other passes, dearer once out of cache; the tables cost about one more block.
+    // FFT levels plus the other passes, dearer once out of cache; the tables cost about eight more blocks.
     const perPoint =
       (Math.log2(columns * rows * rows) + 8) * (1 + 0.06 * Math.max(0, Math.log2(working / 2 ** 20)));
-    const cost = perPoint * points * (Math.ceil(length / step / together) * together + 1);
+    const cost = perPoint * points * (Math.ceil(length / step / together) * together + 8);
     return { cost, geometry: { lanes, columns, rows, padding, batch, buffers, bytes } };
   });
   return options.sort((a, b) => a.cost - b.cost).map((option) => option.geometry);

@@ -6,14 +6,7 @@ type Kernel = (...values: number[]) => void;
 
 /** The exports of assembly/filterbank, where the arguments are described. */
 type Kernels = Record<
-  | "forward2"
-  | "forward4"
-  | "forwardOdd"
-  | "inverse2"
-  | "inverse4"
-  | "chirpAcrossLanes"
-  | "chirpEachLane"
-  | "chirpShared"
+  | "descend"
   | "gatherFloats"
   | "unpackComplex"
   | "unpackLanes"

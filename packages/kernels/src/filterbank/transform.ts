@@ -3,25 +3,12 @@ import { type Geometry, radicesOf } from "./geometry.js";
 import type { Machine } from "./machine.js";
 import { storePhasor } from "./phasor.js";
 
-interface Level {
-  radix: number;
-  /** Bytes in one of the `radix` parts of a group. */
-  chunk: number;
-  twiddles: number;
-  roots: number;
-  /** Whether the way back undoes this level; the others make the channels. */
-  inverted: boolean;
-}
-
 /** What a chirp needs to know of a sub-band. */
 export interface ChirpBand {
   /** Sky frequencies of its channels, by rising baseband frequency. */
   centres: Float64Array;
   sideband: Sideband;
 }
-
-/** Groups up to this size go level by level, within the first-level cache. */
-const CACHED_BYTES = 32768;
 
 /** The frequency index at each place, after in-place levels of these radices. */
 function digitReversed(radices: readonly number[]): Int32Array {
@@ -53,8 +40,8 @@ export class Transform {
   readonly #geometry: Geometry;
   readonly #real: boolean;
   readonly #rowOrder: Int32Array;
-  readonly #levels: Level[] = [];
-  readonly #laneTwiddles: number = 0;
+  /** The table that assembly/filterbank/descend.ts walks. */
+  readonly #levels: number;
 
   constructor(machine: Machine, geometry: Geometry, real: boolean) {
     const { rows, columns, lanes } = geometry;
@@ -67,6 +54,7 @@ export class Transform {
     this.#rowOrder = digitReversed(rowRadices);
     this.rowBytes = 32 * vectors;
     this.bytes = rows * this.rowBytes;
+    const words: number[] = [];
     let chunk = this.bytes;
     for (const [depth, radix] of [...rowRadices, ...columnRadices].entries()) {
       const inverted = depth < rowRadices.length;
@@ -76,17 +64,19 @@ export class Transform {
       for (let i = 0; i < radix; i++)
         storePhasor(machine.f32, roots / 4 + 2 * i, roots / 4 + 2 * i + 1, -i / radix);
       chunk /= radix;
-      this.#levels.push({ radix, chunk, roots, inverted, twiddles: this.#twiddles(radix, outer, inner, 1) });
+      words.push(radix, chunk, this.#twiddles(radix, outer, inner, 1), roots, Number(inverted));
     }
     const order = digitReversed(columnRadices);
-    this.channelOrder = order;
-    if (lanes === "samples") {
-      this.#laneTwiddles = this.#twiddles(4, this.#rowOrder, order, 4);
-      this.channelOrder = Int32Array.from(
-        { length: columns },
-        (_, i) => order[4 * (i >> 4) + (i & 3)] + ((i >> 2) & 3) * vectors,
-      );
-    }
+    const across = lanes === "samples";
+    words.push(0, Number(lanes === "blocks"), across ? this.#twiddles(4, this.#rowOrder, order, 4) : 0);
+    this.#levels = machine.allocate(4 * words.length);
+    new Uint32Array(machine.f32.buffer).set(words, this.#levels / 4);
+    this.channelOrder = across
+      ? Int32Array.from(
+          { length: columns },
+          (_, i) => order[4 * (i >> 4) + (i & 3)] + ((i >> 2) & 3) * vectors,
+        )
+      : order;
   }
 
   /** A table for one level, whose groups are every pair from `outer` and `inner`, `width` groups to a vector. */
@@ -143,44 +133,6 @@ export class Transform {
 
   /** Turns the samples at `data` into rows of dedispersed channels, in place. */
   run(data: number, chirp: number): void {
-    this.#descend(data, chirp, 0, 0, this.bytes);
-  }
-
-  #descend(data: number, chirp: number, depth: number, offset: number, bytes: number): void {
-    const levels = this.#levels;
-    const cached = bytes <= CACHED_BYTES;
-    const end = cached ? levels.length : depth + 1;
-    for (let i = depth; i < end; i++) this.#pass(levels[i], data, offset, bytes, true);
-    if (cached) this.#multiply(data, chirp, offset, bytes);
-    else {
-      const { chunk } = levels[depth];
-      for (let at = offset; at < offset + bytes; at += chunk) this.#descend(data, chirp, end, at, chunk);
-    }
-    for (let i = end - 1; i >= depth; i--)
-      if (levels[i].inverted) this.#pass(levels[i], data, offset, bytes, false);
-  }
-
-  #pass(
-    { radix, chunk, twiddles, roots }: Level,
-    data: number,
-    offset: number,
-    bytes: number,
-    forward: boolean,
-  ): void {
-    const { kernels } = this.#machine;
-    const groups = bytes / (radix * chunk);
-    const table = twiddles + (offset / (radix * chunk)) * 8 * (radix - 1);
-    if (radix === 4) (forward ? kernels.forward4 : kernels.inverse4)(data + offset, chunk, groups, table);
-    else if (radix === 2)
-      (forward ? kernels.forward2 : kernels.inverse2)(data + offset, chunk, groups, table);
-    else kernels.forwardOdd(data + offset, chunk, groups, table, radix, roots);
-  }
-
-  #multiply(data: number, chirp: number, offset: number, bytes: number): void {
-    const { kernels } = this.#machine;
-    const { lanes } = this.#geometry;
-    if (lanes === "bands") kernels.chirpEachLane(data + offset, bytes, chirp + offset);
-    else if (lanes === "blocks") kernels.chirpShared(data + offset, bytes, chirp + offset / 4);
-    else kernels.chirpAcrossLanes(data + offset, bytes, chirp + offset, this.#laneTwiddles + offset / 4);
+    this.#machine.kernels.descend(this.#levels, data, chirp, 0, this.bytes);
   }
 }
