@@ -6,16 +6,26 @@ export function sub(a: v128, b: v128): v128 {
   return f32x4.sub(a, b);
 }
 
+/** a + b·c */
+export function addProduct(a: v128, b: v128, c: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(b, c, a);
+  return f32x4.add(a, f32x4.mul(b, c));
+}
+
+/** a − b·c */
+export function subProduct(a: v128, b: v128, c: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_nmadd(b, c, a);
+  return f32x4.sub(a, f32x4.mul(b, c));
+}
+
 /** a·b + c·d */
 export function dot(a: v128, b: v128, c: v128, d: v128): v128 {
-  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(c, d, f32x4.mul(a, b));
-  return f32x4.add(f32x4.mul(a, b), f32x4.mul(c, d));
+  return addProduct(f32x4.mul(a, b), c, d);
 }
 
 /** a·b − c·d */
 export function cross(a: v128, b: v128, c: v128, d: v128): v128 {
-  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_nmadd(c, d, f32x4.mul(a, b));
-  return f32x4.sub(f32x4.mul(a, b), f32x4.mul(c, d));
+  return subProduct(f32x4.mul(a, b), c, d);
 }
 
 /** Stores (x + iy)(c + is), or (x + iy)(c − is), as a complex vector. */

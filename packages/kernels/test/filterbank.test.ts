@@ -126,6 +126,8 @@ describe("the convolving filterbank", () => {
   test.each([
     { complex: false, channels: 64 },
     { complex: true, channels: 48 },
+    { complex: true, channels: 4 },
+    { complex: false, channels: 2 },
     { complex: true, channels: 1 },
   ])(
     "tones on the FFT's own frequencies come out as exact sums say, to 1e-6: %o",

@@ -1,5 +1,6 @@
-import { forward2, forward4, forwardOdd, inverse2, inverse4 } from "./butterflies";
+import { forward2, forwardOdd, inverse2 } from "./butterflies";
 import { chirpAcrossLanes, chirpEachLane, chirpShared } from "./chirp";
+import { forward4, inverse4 } from "./radix4";
 
 // A level is five 32-bit words: its radix, the bytes in one of a group's chunks, the addresses of its twiddles and
 // its roots of unity, and whether the way back undoes it. A last record, of radix 0, stands for the chirp: its
@@ -13,7 +14,7 @@ function pass(level: usize, data: usize, offset: usize, bytes: usize, forward: b
   const radix = load<usize>(level);
   const chunk = load<usize>(level, 4);
   const groups = (bytes / (radix * chunk)) as i32;
-  const twiddles = load<usize>(level, 8) + (offset / (radix * chunk)) * 8 * (radix - 1);
+  const twiddles = load<usize>(level, 8) + (offset / (radix * chunk)) * 8 * (radix === 4 ? 2 : radix - 1);
   if (forward) {
     if (radix === 4) forward4(data + offset, chunk, groups, twiddles);
     else if (radix === 2) forward2(data + offset, chunk, groups, twiddles);
@@ -26,7 +27,7 @@ function pass(level: usize, data: usize, offset: usize, bytes: usize, forward: b
 
 function multiply(record: usize, data: usize, chirp: usize, offset: usize, bytes: usize): void {
   const twiddles = load<usize>(record, 8);
-  if (twiddles) chirpAcrossLanes(data + offset, bytes, chirp + offset, twiddles + offset / 4);
+  if (twiddles) chirpAcrossLanes(data + offset, bytes, chirp + offset, twiddles + offset / 2);
   else if (load<i32>(record, 4)) chirpShared(data + offset, bytes, chirp + offset / 4);
   else chirpEachLane(data + offset, bytes, chirp + offset);
 }

@@ -1,5 +1,6 @@
 import { DISPERSION_CONSTANT, type Sideband } from "@pkg/core";
 import { type Geometry, radicesOf } from "./geometry.js";
+import { digitReversed, type Level, levelsOf, radix4Turns, roots, twiddles } from "./levels.js";
 import type { Machine } from "./machine.js";
 import { storePhasor } from "./phasor.js";
 
@@ -8,19 +9,6 @@ export interface ChirpBand {
   /** Sky frequencies of its channels, by rising baseband frequency. */
   centres: Float64Array;
   sideband: Sideband;
-}
-
-/** The frequency index at each place, after in-place levels of these radices. */
-function digitReversed(radices: readonly number[]): Int32Array {
-  let order = Int32Array.of(0);
-  for (const radix of radices) {
-    const next = new Int32Array(order.length * radix);
-    for (let i = 0, at = 0; i < order.length; i++) {
-      for (let digit = 0; digit < radix; digit++) next[at++] = order[i] + digit * order.length;
-    }
-    order = next;
-  }
-  return order;
 }
 
 /**
@@ -40,62 +28,44 @@ export class Transform {
   readonly #geometry: Geometry;
   readonly #real: boolean;
   readonly #rowOrder: Int32Array;
+  /** The radix-4 levels that the way back does not undo. */
+  readonly #unbalanced: Level[];
   /** The table that assembly/filterbank/descend.ts walks. */
   readonly #levels: number;
 
   constructor(machine: Machine, geometry: Geometry, real: boolean) {
     const { rows, columns, lanes } = geometry;
-    const vectors = lanes === "samples" ? columns / 4 : columns;
+    const across = lanes === "samples";
+    const vectors = across ? columns / 4 : columns;
     const rowRadices = radicesOf(rows) ?? [];
-    const columnRadices = radicesOf(vectors) ?? [];
+    const levels = levelsOf([...rowRadices, ...(radicesOf(vectors) ?? []), ...(across ? [4] : [])], real);
+    const columnLevels = levels.slice(rowRadices.length);
     this.#machine = machine;
     this.#geometry = geometry;
     this.#real = real;
-    this.#rowOrder = digitReversed(rowRadices);
+    this.#rowOrder = digitReversed(levels.slice(0, rowRadices.length));
+    this.#unbalanced = columnLevels.filter(({ radix }) => radix === 4);
     this.rowBytes = 32 * vectors;
     this.bytes = rows * this.rowBytes;
-    const words: number[] = [];
-    let chunk = this.bytes;
-    for (const [depth, radix] of [...rowRadices, ...columnRadices].entries()) {
-      const inverted = depth < rowRadices.length;
-      const outer = inverted ? digitReversed(rowRadices.slice(0, depth)) : this.#rowOrder;
-      const inner = digitReversed(inverted ? [] : columnRadices.slice(0, depth - rowRadices.length));
-      const roots = machine.allocate(8 * radix);
-      for (let i = 0; i < radix; i++)
-        storePhasor(machine.f32, roots / 4 + 2 * i, roots / 4 + 2 * i + 1, -i / radix);
-      chunk /= radix;
-      words.push(radix, chunk, this.#twiddles(radix, outer, inner, 1), roots, Number(inverted));
-    }
-    const order = digitReversed(columnRadices);
-    const across = lanes === "samples";
-    words.push(0, Number(lanes === "blocks"), across ? this.#twiddles(4, this.#rowOrder, order, 4) : 0);
+    const words = (across ? levels.slice(0, -1) : levels).flatMap(({ radix, groups }, depth) => [
+      radix,
+      this.bytes / (groups * radix),
+      twiddles(machine, levels.slice(0, depth + 1), 1),
+      roots(machine, radix),
+      Number(depth < rowRadices.length),
+    ]);
+    words.push(0, Number(lanes === "blocks"), across ? twiddles(machine, levels, 4) : 0);
     this.#levels = machine.allocate(4 * words.length);
     new Uint32Array(machine.f32.buffer).set(words, this.#levels / 4);
-    this.channelOrder = across
-      ? Int32Array.from(
-          { length: columns },
-          (_, i) => order[4 * (i >> 4) + (i & 3)] + ((i >> 2) & 3) * vectors,
-        )
-      : order;
+    const order = digitReversed(columnLevels);
+    const transposed = (i: number) => (i & ~15) + 4 * (i & 3) + ((i >> 2) & 3);
+    this.channelOrder = across ? order.map((_, i) => order[transposed(i)]) : order;
   }
 
-  /** A table for one level, whose groups are every pair from `outer` and `inner`, `width` groups to a vector. */
-  #twiddles(radix: number, outer: Int32Array, inner: Int32Array, width: 1 | 4): number {
-    const groups = outer.length * inner.length;
-    const stored = width === 1 ? radix - 1 : 1;
-    const address = this.#machine.allocate(8 * stored * groups);
-    const { f32 } = this.#machine;
-    // Complex data start from the bottom of the band, so that channels tile it for any count.
-    const origin = this.#real ? 0.5 : 0.5 - (this.#geometry.rows * this.#geometry.columns) / 2;
-    for (let i = 0, group = 0; i < outer.length; i++) {
-      for (let j = 0; j < inner.length; j++, group++) {
-        const turns = -(outer[i] + inner[j] * outer.length + origin) / (groups * radix);
-        const lane = group & (width - 1);
-        let at = address / 4 + 2 * stored * (group - lane) + lane;
-        for (let r = 1; r <= stored; r++, at += 2 * width) storePhasor(f32, at, at + width, r * turns);
-      }
-    }
-    return address;
+  /** The turns by which the chirp makes up for the levels that are not undone. They are linear in `row`. */
+  #balance(row: number, channel: number): number {
+    const index = row + channel * this.#geometry.rows;
+    return this.#unbalanced.reduce((turns, level) => turns + radix4Turns(level, index), 0);
   }
 
   /** The dedispersing chirp of one sub-band, or of up to four if lanes are bands, with the FFTs' scale in it. */
@@ -106,6 +76,10 @@ export class Transform {
     const table = this.#machine.f32.subarray(address / 4, address / 4 + rows * rowFloats);
     const imaginary = lanes === "blocks" ? 1 : 4;
     const scale = Math.sqrt(columns) / (rows * columns);
+    // A frequency and its mirror image are turned by a quarter a level between them.
+    const mirrorCos = [1, 0, -1, 0][this.#unbalanced.length % 4];
+    const mirrorSin = [0, -1, 0, 1][this.#unbalanced.length % 4];
+    const rowSlope = this.#balance(1, 0) - this.#balance(0, 0);
     for (const [lane, { centres, sideband }] of bands.entries()) {
       const place = (i: number) =>
         lanes === "samples" ? 2 * i - (i & 3) : lanes === "bands" ? 8 * i + lane : 2 * i;
@@ -113,18 +87,20 @@ export class Transform {
       const places = Int32Array.from(positive, place);
       const mirrors = Int32Array.from(positive, (i) => place(columns - 1 - i));
       const centre = Float64Array.from(positive, (i) => centres[this.channelOrder[i]]);
+      const balance = Float64Array.from(positive, (i) => this.#balance(0, this.channelOrder[i]));
       const strength = -sideband * DISPERSION_CONSTANT * dm;
       for (let row = 0; row < rows; row++) {
         const offset = sideband * ((this.#rowOrder[row] + 0.5) / rows - 0.5) * channelWidth;
+        const rowBalance = rowSlope * this.#rowOrder[row];
         for (let i = 0; i < places.length; i++) {
           const turns =
             dm === 0 ? 0 : (strength * offset * offset) / (centre[i] * centre[i] * (centre[i] + offset));
           const at = row * rowFloats + places[i];
-          storePhasor(table, at, at + imaginary, turns, scale);
+          storePhasor(table, at, at + imaginary, turns + rowBalance + balance[i], scale);
           if (!this.#real) continue;
           const mirror = (rows - 1 - row) * rowFloats + mirrors[i];
-          table[mirror] = table[at];
-          table[mirror + imaginary] = -table[at + imaginary];
+          table[mirror] = mirrorCos * table[at] + mirrorSin * table[at + imaginary];
+          table[mirror + imaginary] = mirrorSin * table[at] - mirrorCos * table[at + imaginary];
         }
       }
     }
