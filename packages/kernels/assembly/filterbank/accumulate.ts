@@ -40,26 +40,19 @@ const PROFILES = 128;
 const PLACE = 144;
 const STATE = 160;
 
+/** The addresses of a tile's cells, four a row. Working them out first leaves the registers to the sums. */
+const CELLS = memory.data(16 * TILE, 64);
+
 // @inline
-function depositLanes(cells: v128, aa: v128, bb: v128, re: v128, im: v128, weight: f64): void {
+function depositLanes(cells: usize, aa: v128, bb: v128, re: v128, im: v128, weight: f64): void {
   const powers01 = zipLow(aa, bb);
   const crossed01 = zipLow(re, im);
   const powers23 = zipHigh(aa, bb);
   const crossed23 = zipHigh(re, im);
-  deposit(i32x4.extract_lane(cells, 0), powers01, crossed01, weight);
-  deposit(
-    i32x4.extract_lane(cells, 1),
-    highHalves(powers01, powers01),
-    highHalves(crossed01, crossed01),
-    weight,
-  );
-  deposit(i32x4.extract_lane(cells, 2), powers23, crossed23, weight);
-  deposit(
-    i32x4.extract_lane(cells, 3),
-    highHalves(powers23, powers23),
-    highHalves(crossed23, crossed23),
-    weight,
-  );
+  deposit(load<usize>(cells, 0), powers01, crossed01, weight);
+  deposit(load<usize>(cells, 4), highHalves(powers01, powers01), highHalves(crossed01, crossed01), weight);
+  deposit(load<usize>(cells, 8), powers23, crossed23, weight);
+  deposit(load<usize>(cells, 12), highHalves(powers23, powers23), highHalves(crossed23, crossed23), weight);
 }
 
 /** Turns as bins with 32 bits of fraction, rounded up so that a bin keeps its lower edge. */
@@ -82,9 +75,23 @@ function wholes(low: v128, high: v128): v128 {
   return v128.shuffle<f32>(low, high, 1, 3, 5, 7);
 }
 
-/** The cells of bins that may have run up to one turn too far. */
-function cellsOf(bins: v128, turn: v128, cellBytes: v128, profiles: v128): v128 {
-  return i32x4.add(profiles, i32x4.mul(i32x4.min_u(bins, i32x4.sub(bins, turn)), cellBytes));
+/** Fills CELLS for so many rows from these positions in bins, which may run up to one turn too far. */
+// @inline
+function findCells(state: usize, low: v128, high: v128, rows: i32, nbin: u32): void {
+  const lowStep = v128.load(state + BINS_A_ROW);
+  const highStep = v128.load(state + BINS_A_ROW + 16);
+  const profiles = v128.load(state + PROFILES);
+  const turn = i32x4.splat(nbin);
+  const cellBytes = i32x4.splat(40);
+  const end = CELLS + 16 * rows;
+  let cells = CELLS;
+  do {
+    const bins = wholes(low, high);
+    v128.store(cells, i32x4.add(profiles, i32x4.mul(i32x4.min_u(bins, i32x4.sub(bins, turn)), cellBytes)));
+    low = i64x2.add(low, lowStep);
+    high = i64x2.add(high, highStep);
+    cells += 16;
+  } while (cells < end);
 }
 
 // @inline
@@ -95,27 +102,12 @@ function partner(at: usize, mirror: i32): v128 {
 
 /** Adds |A|², |B|², and Re and Im of A·B* (A·B if mirrored) for a tile of one column: row by row, or as one sum. */
 // @inline
-function tile(
-  summed: bool,
-  mirror: i32,
-  a: usize,
-  b: usize,
-  rowBytes: usize,
-  rows: i32,
-  state: usize,
-  low: v128,
-  high: v128,
-  nbin: u32,
-): void {
-  const lowStep = v128.load(state + BINS_A_ROW);
-  const highStep = v128.load(state + BINS_A_ROW + 16);
-  const profiles = v128.load(state + PROFILES);
+function tile(summed: bool, mirror: i32, a: usize, b: usize, rowBytes: usize, rows: i32): void {
+  let cells = CELLS;
   let aaSum = f32x4.splat(0);
   let bbSum = aaSum;
   let reSum = aaSum;
   let imSum = aaSum;
-  const turn = i32x4.splat(nbin);
-  const cellBytes = i32x4.splat(40);
   const end = a + rows * rowBytes;
   do {
     const ar = v128.load(a);
@@ -132,22 +124,13 @@ function tile(
       reSum = add(reSum, re);
       imSum = add(imSum, im);
     } else {
-      depositLanes(cellsOf(wholes(low, high), turn, cellBytes, profiles), aa, bb, re, im, 1);
-      low = i64x2.add(low, lowStep);
-      high = i64x2.add(high, highStep);
+      depositLanes(cells, aa, bb, re, im, 1);
+      cells += 16;
     }
     a += rowBytes;
     b += rowBytes;
   } while (a < end);
-  if (summed)
-    depositLanes(
-      cellsOf(wholes(low, high), turn, cellBytes, profiles),
-      aaSum,
-      bbSum,
-      reSum,
-      imSum,
-      rows as f64,
-    );
+  if (summed) depositLanes(cells, aaSum, bbSum, reSum, imSum, rows as f64);
 }
 
 // @inline
@@ -159,9 +142,10 @@ function anyTile(mirror: i32, a: usize, b: usize, rowBytes: usize, rows: i32, st
     i64x2.add(high, v128.load(state + BINS_A_TILE + 16)),
   );
   const slow = i32x4.all_true(i32x4.eq(wholes(low, high), last));
+  findCells(state, low, high, slow ? 1 : rows, nbin);
   // Not if-else, which the optimiser would merge into one loop with a branch in it.
-  if (slow) tile(true, mirror, a, b, rowBytes, rows, state, low, high, nbin);
-  if (!slow) tile(false, mirror, a, b, rowBytes, rows, state, low, high, nbin);
+  if (slow) tile(true, mirror, a, b, rowBytes, rows);
+  if (!slow) tile(false, mirror, a, b, rowBytes, rows);
 }
 
 /**
