@@ -47,7 +47,14 @@ interface Candidate {
 function vote(bytes: Uint8Array, base: number): Framing | undefined {
   const candidates = new Map<number, Candidate>();
   for (let at = 0; at + LEGACY_HEADER_BYTES <= bytes.length; at++) {
-    if (bytes[at + 10] !== 0 || bytes[at + 3] > 127 || (bytes[at + 11] & 31) > 20) continue;
+    if (bytes[at + 10] !== 0) {
+      // Leaps over samples, in which a zero is rare, far faster than a loop that is not yet compiled.
+      const zero = bytes.indexOf(0, at + 10);
+      if (zero < 0) break;
+      at = zero - 11;
+      continue;
+    }
+    if (bytes[at + 3] > 127 || (bytes[at + 11] & 31) > 20) continue;
     const length = 8 * (bytes[at + 8] + 256 * bytes[at + 9]);
     const legacy = bytes[at + 3] >> 6;
     if (length <= (legacy ? LEGACY_HEADER_BYTES : HEADER_BYTES) || length > bytes.length) continue;

@@ -1,7 +1,7 @@
 import { codesPerSample, codesPerWord } from "../geometry.js";
 import { type VdifHeader, viewOf } from "../header.js";
 import { type LevelOptions, levelTable, linearLevels } from "../levels.js";
-import { EXPANDERS, pairTable, spread } from "./expand.js";
+import { type Expand, expander, spread } from "./expand.js";
 import type { TakeSamples } from "./payloads.js";
 
 export type Decoded = Float32Array | Uint8Array | Uint16Array | Uint32Array;
@@ -96,11 +96,10 @@ function runDecoder(header: VdifHeader, lanes: number, levels: Float32Array, slo
   const { bps } = header;
   const width = codesPerSample(header) | 0;
   const rowBits = width * bps;
-  const expand = EXPANDERS[bps];
-  let table: Float64Array | undefined;
+  let made: Expand | undefined;
   return (out) => {
-    table ??= pairTable(levels, bps);
-    const [look, ragged, values] = [viewer(), slow(out), table];
+    made ??= expander(levels, bps);
+    const [look, ragged, expand] = [viewer(), slow(out), made];
     // A pair of floats must lie on an 8-byte boundary to move as one.
     const skew = (out.byteOffset >> 2) & 1;
     const pairs = new Float64Array(
@@ -115,7 +114,7 @@ function runDecoder(header: VdifHeader, lanes: number, levels: Float32Array, slo
       const runs = lanes === 1 ? 1 : count;
       const length = ((lanes === 1 ? count : 1) * rowBits) >> 3;
       for (let i = 0, byte = (at + ((from * rowBits) >> 3)) | 0; i < runs; i++, byte += length) {
-        expand(values, look(bytes), byte, byte + length, pairs, (to + i * lanes * width) >>> 1);
+        expand(look(bytes), byte, byte + length, pairs, (to + i * lanes * width) >>> 1);
       }
     };
     return rowBits < 32 ? byWords(32 / rowBits, whole, ragged) : whole;
