@@ -26,30 +26,54 @@ export interface FoldSummary {
 /** A sub-integration with fewer off-pulse bins than this borrows its channel's baseline. */
 const FEWEST_BASELINE_BINS = 4;
 
+/** One polarisation's profile in one (sub-integration, channel), and its weights. */
+interface Row {
+  values: ArrayLike<number>;
+  weights: ArrayLike<number>;
+}
+
+function rowOf({ profile, weight }: FoldedData, sub: number, pol: number, chan: number): Row {
+  const npol = profile.shape[1];
+  const nchan = profile.shape[2];
+  const nbin = profile.shape[3];
+  const from = ((sub * npol + pol) * nchan + chan) * nbin;
+  const cell = sub * nchan + chan;
+  return {
+    values: profile.data.subarray(from, from + nbin),
+    weights: weight.data.subarray(cell * nbin, (cell + 1) * nbin),
+  };
+}
+
+/** Weighted sums over the bins that have data: those off the pulse, and all. */
+function rowSums({ values, weights }: Row, offPulse: Uint8Array) {
+  const sums = { off: 0, offWeight: 0, offBins: 0, all: 0, allWeight: 0 };
+  for (let bin = 0; bin < offPulse.length; bin++) {
+    const w = weights[bin];
+    if (!(w > 0 && Number.isFinite(values[bin]))) continue;
+    sums.all += w * values[bin];
+    sums.allWeight += w;
+    sums.off += offPulse[bin] * w * values[bin];
+    sums.offWeight += offPulse[bin] * w;
+    sums.offBins += offPulse[bin];
+  }
+  return sums;
+}
+
 /** The off-pulse mean of each (sub-integration, channel), and of each channel. */
-function baselines({ profile, weight }: FoldedData, pol: number, offPulse: Uint8Array) {
-  const [nsub, npol, nchan, nbin] = profile.shape;
+function baselines(fold: FoldedData, pol: number, offPulse: Uint8Array) {
+  const [nsub, , nchan] = fold.profile.shape;
   const cells = new Float64Array(nsub * nchan);
   const channels = new Float64Array(nchan);
   for (let chan = 0; chan < nchan; chan++) {
     let [offSum, offWeight, allSum, allWeight] = [0, 0, 0, 0];
     for (let sub = 0; sub < nsub; sub++) {
-      const from = ((sub * npol + pol) * nchan + chan) * nbin;
-      const cell = sub * nchan + chan;
-      let [sum, total, count] = [0, 0, 0];
-      for (let bin = 0; bin < nbin; bin++) {
-        const w = weight.data[cell * nbin + bin];
-        const value = profile.data[from + bin];
-        if (!(w > 0 && Number.isFinite(value))) continue;
-        allSum += w * value;
-        allWeight += w;
-        sum += offPulse[bin] * w * value;
-        total += offPulse[bin] * w;
-        count += offPulse[bin];
-      }
-      cells[cell] = count >= FEWEST_BASELINE_BINS ? sum / total : Number.NaN;
-      offSum += sum;
-      offWeight += total;
+      const sums = rowSums(rowOf(fold, sub, pol, chan), offPulse);
+      cells[sub * nchan + chan] =
+        sums.offBins >= FEWEST_BASELINE_BINS ? sums.off / sums.offWeight : Number.NaN;
+      offSum += sums.off;
+      offWeight += sums.offWeight;
+      allSum += sums.all;
+      allWeight += sums.allWeight;
     }
     channels[chan] = offWeight > 0 ? offSum / offWeight : allSum / allWeight;
   }
@@ -59,31 +83,41 @@ function baselines({ profile, weight }: FoldedData, pol: number, offPulse: Uint8
   };
 }
 
+/** Adds a row, less its baseline, to `sums` and `weight` from place `to`, and gives the weight that it added. */
+function addRow(
+  { values, weights }: Row,
+  level: number,
+  sums: Float64Array,
+  weight: Float64Array,
+  to: number,
+): number {
+  let added = 0;
+  for (let bin = 0; bin < values.length; bin++) {
+    const w = weights[bin];
+    if (!(w > 0 && Number.isFinite(values[bin]))) continue;
+    sums[to + bin] += w * (values[bin] - level);
+    weight[to + bin] += w;
+    added += w;
+  }
+  return added;
+}
+
 /** Weighted means of one polarisation. Baselines come off first, or an empty bin would leave a step. */
 function means(
   fold: FoldedData,
   pol: number,
-  offPulse: Uint8Array,
-  rowOf: (sub: number, chan: number) => number,
+  { cells, channels }: ReturnType<typeof baselines>,
+  groupOf: (sub: number, chan: number) => number,
 ) {
-  const [nsub, npol, nchan, nbin] = fold.profile.shape;
-  const { cells, channels } = baselines(fold, pol, offPulse);
-  const sums = new Float64Array((rowOf(nsub - 1, nchan - 1) + 1) * nbin);
+  const [nsub, , nchan, nbin] = fold.profile.shape;
+  const sums = new Float64Array((groupOf(nsub - 1, nchan - 1) + 1) * nbin);
   const weight = new Float64Array(sums.length);
   let [levelSum, levelWeight] = [0, 0];
   for (let cell = 0; cell < cells.length; cell++) {
     const [sub, chan] = [Math.floor(cell / nchan), cell % nchan];
-    const from = ((sub * npol + pol) * nchan + chan) * nbin;
-    const to = rowOf(sub, chan) * nbin;
-    for (let bin = 0; bin < nbin; bin++) {
-      const w = fold.weight.data[cell * nbin + bin];
-      const value = fold.profile.data[from + bin];
-      if (!(w > 0 && Number.isFinite(value))) continue;
-      sums[to + bin] += w * (value - cells[cell]);
-      weight[to + bin] += w;
-      levelSum += w * cells[cell];
-      levelWeight += w;
-    }
+    const added = addRow(rowOf(fold, sub, pol, chan), cells[cell], sums, weight, groupOf(sub, chan) * nbin);
+    if (added > 0) levelSum += added * cells[cell];
+    levelWeight += added;
   }
   return {
     mean: sums.map((sum, i) => sum / weight[i]),
@@ -107,11 +141,12 @@ function checkFold({ profile, weight, frequency }: FoldedData): void {
 export function summarizeFold(fold: FoldedData): FoldSummary {
   checkFold(fold);
   const [nsub, npol, nchan, nbin] = fold.profile.shape;
-  const rough = means(fold, 0, new Uint8Array(nbin).fill(1), () => 0);
+  const rough = means(fold, 0, baselines(fold, 0, new Uint8Array(nbin).fill(1)), () => 0);
   const { offPulse } = profileStats(rough.mean, { weight: rough.weight });
-  const totals = Array.from({ length: npol }, (_, pol) => means(fold, pol, offPulse, () => 0));
-  const byChannel = means(fold, 0, offPulse, (_, chan) => chan);
-  const bySubint = means(fold, 0, offPulse, (sub) => sub);
+  const levels = Array.from({ length: npol }, (_, pol) => baselines(fold, pol, offPulse));
+  const totals = levels.map((own, pol) => means(fold, pol, own, () => 0));
+  const byChannel = means(fold, 0, levels[0], (_, chan) => chan);
+  const bySubint = means(fold, 0, levels[0], (sub) => sub);
   const [{ mean, weight, channels, level }] = totals;
   return {
     profiles: totals.map((total) => total.mean),

@@ -1,6 +1,6 @@
 import { type Stream, sizeOf, UsageError, type Watch } from "@pkg/core";
 import { type Binning, phaseBinning, timeBinning } from "./binning.js";
-import { type Destination, Folder } from "./folder.js";
+import { type Destination, Folder, type Series } from "./folder.js";
 import { type BankBand, type Geometry, reachOf } from "./geometry.js";
 import { Machine } from "./machine.js";
 import { type BankPlan, channelCentres, designBank } from "./plan.js";
@@ -11,9 +11,15 @@ import { Unpacker } from "./unpacker.js";
 
 type Stoppable = Pick<Watch, "signal">;
 
-/** What one transform takes: a band and a block for each series, and their chirp. */
+/** One band in one of the blocks that a transform takes. The place in the recording changes from call to call. */
+interface Input extends Series {
+  readonly band: BankBand;
+  readonly block: number;
+}
+
+/** What one transform takes. */
 interface Unit {
-  series: { band: BankBand; channels: Int32Array; block: number }[];
+  series: Input[];
   chirp: number;
 }
 
@@ -32,6 +38,7 @@ export class Bank {
   readonly #buffers: number[];
   readonly #units: Unit[] = [];
   readonly #sidebands: Int8Array;
+  readonly #sources = new Float64Array(8);
   /** Where profiles begin in memory. */
   readonly #profileStart: number;
 
@@ -73,14 +80,21 @@ export class Bank {
     }
     const described = bands.map((band, i) => ({
       band,
-      block: 0,
       sideband: band.sideband,
       centres: centres.subarray(i * channelsPerBand, (i + 1) * channelsPerBand),
       channels: ranks.subarray(i * channelsPerBand, (i + 1) * channelsPerBand),
     }));
     for (let i = 0, size = lanes === "bands" ? 4 : 1; i < bands.length; i += size) {
       const own = described.slice(i, i + size);
-      const series = lanes === "blocks" ? [0, 1, 2, 3].map((block) => ({ ...own[0], block })) : own;
+      const series = own.flatMap(({ band, channels }) =>
+        (lanes === "blocks" ? [0, 1, 2, 3] : [0]).map((block) => ({
+          band,
+          channels,
+          block,
+          firstRow: 0,
+          missing: [],
+        })),
+      );
       this.#units.push({ series, chirp: this.#transform.chirp(own, dm, width) });
     }
     this.#profileStart = machine.top;
@@ -140,6 +154,7 @@ export class Bank {
     const rowsPerRead = batch * (rows - 2 * padding);
     this.#machine.top = this.#profileStart;
     const profiles = new Profiles(this.#machine, this.#plan, this.#sidebands, this.#real, nbin);
+    const destination = { cuts, binning, profiles };
     const last = cuts[cuts.length - 1];
     let interval = 0;
     let row = Math.floor(cuts[0] / rowsPerBlock) * rowsPerBlock;
@@ -149,7 +164,7 @@ export class Bank {
       await this.#stage.load(this.#sampleAt(row - padding), this.#sampleAt(end + padding));
       watch.signal?.throwIfAborted();
       for (; row < end; row += rowsPerBlock) {
-        for (const unit of this.#units) this.#process(unit, row - padding, { cuts, binning, profiles });
+        for (const unit of this.#units) this.#process(unit, row - padding, destination);
         while (cuts[interval + 1] <= row + rowsPerBlock) yield profiles.finish(interval++);
       }
     }
@@ -162,34 +177,48 @@ export class Bank {
     return settings.offset + row * decimation + (decimation >> 1);
   }
 
-  #process(unit: Unit, topRow: number, destination: Destination): void {
-    const { rows, columns, padding, lanes } = this.#geometry;
-    const stage = this.#stage;
+  #process({ series, chirp }: Unit, topRow: number, destination: Destination): void {
+    const { rows, columns, padding } = this.#geometry;
     const points = rows * columns;
-    const series = unit.series.map(({ band, channels, block }) => {
-      const firstRow = topRow + block * (rows - 2 * padding);
-      const sample = this.#sampleAt(firstRow);
-      return { band, channels, firstRow, sample, missing: stage.missing(band, sample, points) };
-    });
-    if (series.every(({ missing }) => missing[0]?.[0] === 0 && missing[0][1] === points)) return;
-    const along = lanes === "samples";
-    for (const [pol, buffer] of this.#buffers.entries()) {
-      const sources = Array.from({ length: 8 }, (_, i) => {
-        const [lane, part] = [i & 3, i >> 2];
-        const one = series[along ? 0 : lane];
-        // Two real polarisations travel as the real and imaginary part of one series.
-        const element = one?.band.elements[this.#real ? part : pol];
-        if (element === undefined) return Number.NaN;
-        return (
-          stage.bitAddress(one.sample + (along ? lane : 0), element) + (this.#real ? 0 : part * stage.bits)
-        );
-      });
-      this.#unpacker.fill(buffer, this.#transform.bytes / 32, sources, stage.sampleBits * (along ? 4 : 1));
-      for (const [lane, { missing }] of series.entries()) {
-        if (missing.length > 0) this.#unpacker.clear(buffer, missing, along ? undefined : lane);
-      }
-      this.#transform.run(buffer, unit.chirp);
+    let blank = true;
+    for (const one of series) {
+      one.firstRow = topRow + one.block * (rows - 2 * padding);
+      one.missing = this.#stage.missing(one.band, this.#sampleAt(one.firstRow), points);
+      blank &&= one.missing.length === 1 && one.missing[0][1] - one.missing[0][0] === points;
+    }
+    if (blank) return;
+    for (let pol = 0; pol < this.#buffers.length; pol++) {
+      this.#unpack(series, pol);
+      this.#transform.run(this.#buffers[pol], chirp);
     }
     this.#folder.add(this.#buffers, series, destination);
+  }
+
+  #unpack(series: readonly Input[], pol: number): void {
+    const stage = this.#stage;
+    const buffer = this.#buffers[pol];
+    const along = this.#geometry.lanes === "samples";
+    for (let i = 0; i < 8; i++) {
+      const lane = i & 3;
+      const part = i >> 2;
+      const one = series[along ? 0 : lane];
+      // Two real polarisations travel as the real and imaginary part of one series.
+      const element = one?.band.elements[this.#real ? part : pol];
+      this.#sources[i] =
+        element === undefined
+          ? Number.NaN
+          : stage.bitAddress(this.#sampleAt(one.firstRow) + (along ? lane : 0), element) +
+            (this.#real ? 0 : part * stage.bits);
+    }
+    this.#unpacker.fill(
+      buffer,
+      this.#transform.bytes / 32,
+      this.#sources,
+      stage.sampleBits * (along ? 4 : 1),
+    );
+    for (let lane = 0; lane < series.length; lane++) {
+      const { missing } = series[lane];
+      if (missing.length > 0) this.#unpacker.clear(buffer, missing, along ? undefined : lane);
+    }
   }
 }

@@ -1,5 +1,5 @@
 import { isInterference } from "../kurtosis.js";
-import type { Binning } from "./binning.js";
+import type { Binning, Line } from "./binning.js";
 import type { Geometry } from "./geometry.js";
 import { Losses } from "./losses.js";
 import type { Machine } from "./machine.js";
@@ -79,6 +79,8 @@ export class Folder {
     this.#trackPlaces = lanes.map((lane) => 2 * lane - (lane & 3));
     this.#zapped = new Uint8Array(lanes.length);
     this.#records = machine.allocate(40 * lanes.length);
+    for (const [track, place] of this.#trackPlaces.entries())
+      machine.f64[this.#records / 8 + 5 * track + 4] = place;
     this.#state = machine.allocate(40 * lanes.length);
     this.#moments = machine.allocate(rowBytes);
     this.#losses = Array.from(
@@ -90,7 +92,8 @@ export class Folder {
   /** Adds a block whose polarisations are in `buffers`. It has one series, or up to four, one a lane. */
   add(buffers: readonly number[], series: readonly Series[], destination: Destination): void {
     const { rows, padding } = this.#geometry;
-    for (const [lane, { channels, missing }] of series.entries()) {
+    for (let lane = 0; lane < series.length; lane++) {
+      const { channels, missing } = series[lane];
       this.#losses[lane].set(
         missing,
         Math.max(this.#reach[channels[0]], this.#reach[channels[channels.length - 1]]),
@@ -115,47 +118,74 @@ export class Folder {
     limit: number,
   ) {
     const { cuts, binning, profiles } = to;
-    const count = this.#trackChannels.length;
     const stride = this.#losses.length;
     let end = limit;
-    const placed = series.map(({ firstRow }) => {
-      const next = cutAfter(cuts, firstRow + start);
-      if (next < cuts.length) end = Math.min(end, cuts[next] - firstRow);
-      if (next === 0 || next === cuts.length) return undefined;
-      const line = binning(firstRow + start);
-      end = Math.min(end, line.end - firstRow);
-      return { line, first: profiles.address(next - 1) };
-    });
-    if (!placed.some(Boolean)) return end;
-    const records = this.#machine.f64.subarray(this.#records / 8, this.#records / 8 + 5 * count);
-    for (let track = 0; track < count; track++) {
-      const place = placed[track % stride];
-      const at = 5 * track;
-      records[at + 4] = this.#trackPlaces[track];
-      if (!place || this.#zapped[track]) {
-        records.fill(0, at, at + 3);
-        records[at + 3] = profiles.discard;
+    let placed = 0;
+    for (let lane = 0; lane < stride; lane++) {
+      const one = series[lane];
+      const next = one ? cutAfter(cuts, one.firstRow + start) : cuts.length;
+      if (next < cuts.length) end = Math.min(end, cuts[next] - one.firstRow);
+      if (next === 0 || next === cuts.length) {
+        this.#discard(lane, profiles.discard);
         continue;
       }
-      const { channels, firstRow } = series[track % stride];
-      const channel = channels[this.#trackChannels[track]];
-      records[at] = place.line.turns[channel];
-      records[at + 1] = place.line.turnsPerRow[channel];
-      records[at + 2] = firstRow - place.line.start;
-      records[at + 3] = place.first + channel * profiles.stride;
+      const line = binning(one.firstRow + start);
+      end = Math.min(end, line.end - one.firstRow);
+      this.#aim(lane, one, line, profiles.address(next - 1), profiles);
+      placed |= 1 << lane;
     }
+    if (placed === 0) return end;
     const { rowBytes } = this.#transform;
-    const [a, b = a] = buffers;
     const mirror = this.#real ? (stride === 1 ? 2 : 1) : 0;
+    const count = this.#trackChannels.length;
+    const b = buffers[buffers.length - 1];
     const { kernels } = this.#machine;
-    kernels.fold(a, b, mirror, rowBytes, start, end, this.#records, count, this.#state, profiles.nbin);
-    for (let track = 0; track < count; track++) {
-      const lane = track % stride;
-      if (!placed[lane] || series[lane].missing.length === 0) continue;
-      const reach = this.#reach[series[lane].channels[this.#trackChannels[track]]];
-      this.#losses[lane].discount(this.#records + 40 * track, start, end, reach, profiles.nbin);
+    kernels.fold(
+      buffers[0],
+      b,
+      mirror,
+      rowBytes,
+      start,
+      end,
+      this.#records,
+      count,
+      this.#state,
+      profiles.nbin,
+    );
+    for (let lane = 0; lane < stride; lane++) {
+      if (placed & (1 << lane) && series[lane].missing.length > 0)
+        this.#discount(lane, series[lane], start, end, profiles.nbin);
     }
     return end;
+  }
+
+  /** Writes the records of a series' tracks, as assembly/filterbank/accumulate.ts reads them. */
+  #aim(lane: number, { channels, firstRow }: Series, line: Line, first: number, profiles: Profiles): void {
+    const { f64 } = this.#machine;
+    for (let track = lane; track < this.#zapped.length; track += this.#losses.length) {
+      const channel = channels[this.#trackChannels[track]];
+      const at = this.#records / 8 + 5 * track;
+      f64[at] = line.turns[channel];
+      f64[at + 1] = line.turnsPerRow[channel];
+      f64[at + 2] = firstRow - line.start;
+      f64[at + 3] = this.#zapped[track] ? profiles.discard : first + channel * profiles.stride;
+    }
+  }
+
+  #discard(lane: number, profile: number): void {
+    const { f64 } = this.#machine;
+    for (let track = lane; track < this.#zapped.length; track += this.#losses.length) {
+      const at = this.#records / 8 + 5 * track;
+      f64[at] = f64[at + 1] = f64[at + 2] = 0;
+      f64[at + 3] = profile;
+    }
+  }
+
+  #discount(lane: number, { channels }: Series, start: number, end: number, nbin: number): void {
+    for (let track = lane; track < this.#zapped.length; track += this.#losses.length) {
+      const reach = this.#reach[channels[this.#trackChannels[track]]];
+      this.#losses[lane].discount(this.#records + 40 * track, start, end, reach, nbin);
+    }
   }
 
   /** Marks the tracks in which either polarisation is not noise-like. */

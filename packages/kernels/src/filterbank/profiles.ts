@@ -48,40 +48,42 @@ export class Profiles {
 
   /** Turns an interval's products into Stokes parameters, and frees its profiles. */
   finish(interval: number): BankSums {
-    const { nbin } = this;
-    const { npol, settings } = this.#plan;
-    const size = this.#sidebands.length * nbin;
-    const power = new Float64Array(npol * size);
-    const weight = new Float64Array(size);
+    const size = this.#sidebands.length * this.nbin;
+    const sums = { power: new Float64Array(this.#plan.npol * size), weight: new Float64Array(size) };
     const set = this.#open.get(interval);
-    if (set === undefined) return { power, weight };
-    const [difference, inPhase, quadrature] = (settings.basis === "linear" ? [1, 2, 3] : [3, 1, 2]).map(
-      (stokes) => stokes * size,
-    );
-    const real = this.#real;
-    for (const [channel, sideband] of this.#sidebands.entries()) {
-      const cells = this.#machine.f64.subarray((set + channel * this.stride) / 8);
-      for (let bin = 0, out = channel * nbin; bin < nbin; bin++, out++) {
-        weight[out] = Math.max(0, cells[5 * bin + 4]);
-        const aa = cells[5 * bin];
-        if (npol === 1) {
-          power[out] = aa;
-          continue;
-        }
-        const bb = cells[5 * bin + 1];
-        const re = cells[5 * bin + 2];
-        const im = cells[5 * bin + 3];
-        // Complex data give A = p and B = q. Real data were transformed as p + iq, which gives A = p + iq and,
-        // from the negative frequencies, B = p − iq: the same field in another basis.
-        power[out] = real ? (aa + bb) / 2 : aa + bb;
-        power[difference + out] = real ? re : aa - bb;
-        power[inPhase + out] = real ? im : 2 * re;
-        // 2 Im(p* q); a lower sideband is the conjugate of the sky's field.
-        power[quadrature + out] = sideband * (real ? (bb - aa) / 2 : -2 * im);
-      }
-    }
+    if (set === undefined) return sums;
+    for (let channel = 0; channel < this.#sidebands.length; channel++)
+      this.#toStokes((set + channel * this.stride) / 8, channel, sums);
     this.#open.delete(interval);
     this.#spare.push(set);
-    return { power, weight };
+    return sums;
+  }
+
+  #toStokes(first: number, channel: number, { power, weight }: BankSums): void {
+    const cells = this.#machine.f64;
+    const real = this.#real;
+    const sideband = this.#sidebands[channel];
+    const linear = this.#plan.settings.basis === "linear";
+    const difference = weight.length * (linear ? 1 : 3);
+    const inPhase = weight.length * (linear ? 2 : 1);
+    const quadrature = weight.length * (linear ? 3 : 2);
+    for (let out = channel * this.nbin, end = out + this.nbin, at = first; out < end; out++, at += 5) {
+      weight[out] = Math.max(0, cells[at + 4]);
+      const aa = cells[at];
+      if (this.#plan.npol === 1) {
+        power[out] = aa;
+        continue;
+      }
+      const bb = cells[at + 1];
+      const re = cells[at + 2];
+      const im = cells[at + 3];
+      // Complex data give A = p and B = q. Real data were transformed as p + iq, which gives A = p + iq and,
+      // from the negative frequencies, B = p − iq: the same field in another basis.
+      power[out] = real ? (aa + bb) / 2 : aa + bb;
+      power[difference + out] = real ? re : aa - bb;
+      power[inPhase + out] = real ? im : 2 * re;
+      // 2 Im(p* q); a lower sideband is the conjugate of the sky's field.
+      power[quadrature + out] = sideband * (real ? (bb - aa) / 2 : -2 * im);
+    }
   }
 }

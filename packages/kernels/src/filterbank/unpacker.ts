@@ -41,16 +41,17 @@ export class Unpacker {
    * Fills `vectors` vectors at `data`. `sources` are the bit addresses of the first vector's four real and four
    * imaginary parts, or NaN for a part that is zero; each vector's lie `stepBits` after the last one's.
    */
-  fill(data: number, vectors: number, sources: readonly number[], stepBits: number): void {
+  fill(data: number, vectors: number, sources: Float64Array, stepBits: number): void {
     // Where a step is not whole bytes, every 2nd, 4th or 8th vector has its codes at the same shifts.
     const period = [1, 2, 4].find((count) => (count * stepBits) % 8 === 0) ?? 8;
     const inStep = (stepBits * period) / 8;
     const phases = Array.from({ length: period }, (_, phase) =>
-      this.#jobs(sources.map((bit) => bit + phase * stepBits)),
+      this.#jobs(Array.from(sources, (bit) => bit + phase * stepBits)),
     );
     const hasZeros = sources.some(Number.isNaN);
-    for (let done = 0; done < vectors; done += RUN) {
-      const count = Math.min(RUN, vectors - done);
+    const run = period === 1 && phases[0].length === 1 && !hasZeros ? vectors : RUN;
+    for (let done = 0; done < vectors; done += run) {
+      const count = Math.min(run, vectors - done);
       if (hasZeros) this.#machine.f32.fill(0, data / 4 + 8 * done, data / 4 + 8 * (done + count));
       for (let phase = 0; phase < period; phase++) {
         for (const job of phases[phase]) {

@@ -114,13 +114,16 @@ export function scanFrames(
   epochs: Int32Array,
 ): FrameIndex {
   const { header } = framing;
-  const [stride, frameNbytes] = [framing.stride | 0, header.frameNbytes | 0];
+  const stride = framing.stride | 0;
+  const frameNbytes = header.frameNbytes | 0;
   // The slack is for frames that were cut short; more than that many in one stretch are passed over.
   const room = Math.ceil(Math.min(length, bytes.length) / frameNbytes) + 64;
   const table = new Int32Array(5 * room);
-  const [offset, second, frameNr, threadId, flags] = [0, 1, 2, 3, 4].map((i) =>
-    table.subarray(i * room, (i + 1) * room),
-  );
+  const offset = table.subarray(0, room);
+  const second = table.subarray(room, 2 * room);
+  const frameNr = table.subarray(2 * room, 3 * room);
+  const threadId = table.subarray(3 * room, 4 * room);
+  const flags = table.subarray(4 * room);
   const view = viewOf(bytes);
   const last = bytes.length - LEGACY_HEADER_BYTES;
   let count = 0;
