@@ -1,5 +1,5 @@
-// One level of an in-place FFT. A group is `radix` chunks of `chunk` bytes, and has one twiddle for each chunk
-// after the first, so twiddles stay in registers. Inverse passes undo forward ones, times the radix.
+// Levels of an in-place FFT whose radix is not 4. A group is `radix` chunks of `chunk` bytes, and has one twiddle for
+// each chunk after the first, so twiddles stay in registers. Inverse passes undo forward ones, times the radix.
 import { add, cross, dot, storeProduct, sub } from "../vector";
 
 // @inline
